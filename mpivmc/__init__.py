@@ -1,0 +1,1 @@
+"""Real-space quantum Monte Carlo for quantum dots and atoms."""
