@@ -1,0 +1,25 @@
+"""What a Hartree-Fock solver hands to the trial function."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class HartreeFock:
+    """Orbitals R_s(r) times a real solid harmonic of degree l, so that R_s excludes r^l.
+
+    Atoms:  R_s(r) = sum_b coefficients[s, b] exp(-exponents[b] r)
+    Dots:   R_s(r) = exp(-w r^2 / 2) sum_k coefficients[s, k] L_k^(l + d/2 - 1)(w r^2),
+            with exponents = [w] and plain generalised Laguerre polynomials
+
+    Each R_s is positive at the origin, and R_s^2 r^(2l + d - 1) integrates to one.
+    """
+
+    energy: float
+    """The expectation value of the Hamiltonian in the determinants of these very orbitals."""
+    shells: NDArray[np.int64]
+    """One row (radial nodes, l) per radial function."""
+    exponents: NDArray[np.float64]
+    coefficients: NDArray[np.float64]
