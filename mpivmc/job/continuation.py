@@ -9,6 +9,9 @@ from mpivmc.job.schema import PARSERS, STAGES, Job
 _SAMPLES = ("vmc.samples", "dmc.samples")
 _TARGETS = ("vmc.target_error", "dmc.target_error")
 
+# Their defaults follow keys that come after them. Compared last, they do not take the blame.
+_FOLLOWERS = ("system.spin", "wavefunction.alpha", "wavefunction.beta", *_SAMPLES)
+
 
 def check_continuation(stored: Job, wanted: Job) -> Job:
     """The job that continues `stored`: `wanted`, with the seed and walkers that it left open."""
@@ -21,8 +24,7 @@ def check_continuation(stored: Job, wanted: Job) -> Job:
 
     _check_stages(stored, wanted)
     before, after = stored.flat(), wanted.flat()
-    # A changed target also changes the default of samples, and the message should name the cause.
-    for key in sorted(PARSERS, key=lambda key: key in _SAMPLES):
+    for key in sorted(PARSERS, key=lambda key: key in _FOLLOWERS):
         section = key.partition(".")[0]
         if section != "checkpoint" and getattr(stored, section) is not None:
             _check_change(key, before.get(key), after.get(key), stored)

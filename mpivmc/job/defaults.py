@@ -70,7 +70,7 @@ def _dot_alpha(system: System, jastrow: str) -> float:
     if jastrow == "none":
         coupling = 0.5 * (electrons - 1) ** 0.4 / (room * math.sqrt(omega))
         return (1 + coupling) ** (-2 / 3)
-    return 1 / (1 + 0.2 * (electrons**0.25 - 1.14) / (room * omega**0.35))
+    return 1 / (1 + 0.2 * (electrons**0.25 - 1.14) / (math.sqrt(room) * omega**0.35))
 
 
 def _dot_beta(system: System) -> float:

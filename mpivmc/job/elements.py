@@ -24,7 +24,9 @@ SYMBOLS, NAMES = tuple(_WORDS[0::2]), tuple(_WORDS[1::2])
 _SYMBOL_OF = {
     **{symbol.lower(): symbol for symbol in SYMBOLS},
     **dict(zip(NAMES, SYMBOLS, strict=True)),
-    **{"aluminum": "Al", "sulphur": "S", "cesium": "Cs"},
+    "aluminum": "Al",
+    "sulphur": "S",
+    "cesium": "Cs",
 }
 
 

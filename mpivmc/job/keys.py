@@ -95,7 +95,8 @@ def _unknown_key(section: str, name: str) -> str:
         return "unknown key; if it follows a decimal comma, use a decimal point"
     if homes := full_keys(name):
         alike = closest(name, local)
-        return f"misplaced key; {_move_to(homes)}" + (f", or did you mean {alike}?" * bool(alike))
+        alternative = f", or did you mean {alike}?" if alike else ""
+        return f"misplaced key; {_move_to(homes)}{alternative}"
     if guess := closest(_OTHER_NAMES.get(name, name), local):
         return f"unknown key; did you mean {guess}?"
     if guess := closest(_OTHER_NAMES.get(name, name), _names_in(*SECTIONS)):

@@ -155,7 +155,7 @@ def _parse_scan(key: str, value: Any) -> tuple[Any, ...]:
         raise Fault(label, "a scan takes a list of plain values, such as [0.1, 0.5, 1.0]")
     given = items(value)
     if not 1 <= len(given) <= limits.SCAN_POINTS:
-        raise Fault(label, f"must list from 1 to {limits.SCAN_POINTS} values, not {len(given)}")
+        raise Fault(label, f"must list from 1 to {limits.SCAN_POINTS} values")
     if None in given:
         raise Fault(label, "lists null; give each point a value")
     parsed = tuple(_parse(key, item, label) for item in given)

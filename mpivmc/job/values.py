@@ -4,6 +4,7 @@ Values from YAML arrive as text, and the key decides what the text means. That i
 number, `010` is ten and the element `N` is nitrogen, whatever YAML 1.1 would make of them.
 """
 
+import itertools
 import math
 import numbers
 import os
@@ -38,9 +39,9 @@ def word(value: object) -> str:
 
 
 def items(value: Any) -> list[Any]:
-    """The members of a list; a lone value is a list of one."""
+    """The members of a list, up to one past the longest allowed. A lone value is a list of one."""
     if isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping):
-        return [plain(item) for item in value]
+        return [plain(item) for item in itertools.islice(value, limits.SCAN_POINTS + 1)]
     return [value]
 
 
@@ -184,7 +185,7 @@ def time_steps(value: object) -> tuple[float, ...]:
     """Distinct positive numbers, the largest first."""
     given = items(value)
     if not 1 <= len(given) <= limits.DMC_TIME_STEPS:
-        raise ValueError(f"must list from 1 to {limits.DMC_TIME_STEPS} steps, not {len(given)}")
+        raise ValueError(f"must list from 1 to {limits.DMC_TIME_STEPS} time steps")
     steps = sorted(map(positive, given), reverse=True)
     for step in steps:
         if steps.count(step) > 1:
