@@ -1,0 +1,1 @@
+"""Moves, local energies and estimators: what a rank does with its own walkers."""

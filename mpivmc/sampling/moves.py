@@ -1,0 +1,141 @@
+"""Metropolis-Hastings sweeps over the electrons of one crowd."""
+
+from typing import NamedTuple, Protocol
+
+from ..simd import (
+    LaneArray,
+    Mask,
+    Real,
+    component,
+    dot,
+    exp,
+    inline,
+    log,
+    read_vector,
+    splat,
+    uniform,
+    where,
+)
+from ..wavefunction.electrons import Electrons
+from ..wavefunction.trial import Trial
+from .hamiltonian import Hamiltonian, Local
+from .proposals import Proposal
+
+
+class Walk(NamedTuple):
+    """All that a sweep works on."""
+
+    trial: Trial
+    electrons: Electrons
+    hamiltonian: Hamiltonian
+    proposal: Proposal
+    fixed_node: bool
+    stream: LaneArray
+    noise: LaneArray  # this sweep's normal deviates
+
+
+class Mover(Protocol):
+    def sweep(self, walk: Walk, first: bool) -> tuple[Local, Real, Real]:
+        """Moves each electron once and measures; the `first` sweep of a block only measures.
+
+        Also returns how many electrons moved, and the sum of their squared normal deviates.
+        """
+
+
+@inline
+def decide(walk: Walk, probability: Real, sign_change: Real) -> tuple[Mask, Real]:
+    """Which lanes accept, also as 1 or 0. A NaN is counted as NaN, so that it ends the run."""
+    accepted = uniform(walk.stream) < probability
+    if walk.fixed_node:
+        accepted = accepted & (sign_change > 0.0)
+    return accepted, where(probability != probability, probability, where(accepted, 1.0, 0.0))
+
+
+@inline
+def move(walk: Walk, i: int) -> tuple[Real, Real]:
+    electrons, proposal = walk.electrons, walk.proposal
+    determinant, factor = walk.trial.fermionic, walk.trial.symmetric
+
+    old = electrons.position[i]
+    u_old, pull = factor.at(electrons, i, i)
+    forth = proposal.aim(old, pull + determinant.log_gradient(i, i))
+    noise = read_vector(walk.noise, i, old)
+    new = proposal.draw(forth, noise, walk.stream)
+    height_forth, exponent_forth = proposal.density(forth, new)
+
+    slot = electrons.try_out(i, new)
+    ratio, gradient = determinant.propose(electrons, i, slot)
+    u_new, pull = factor.at(electrons, i, slot)
+    height_back, exponent_back = proposal.density(proposal.aim(new, pull + gradient), old)
+
+    exponent = 2.0 * (u_new - u_old) - exponent_forth + exponent_back
+    probability = ratio * ratio * (height_back / height_forth) * exp(exponent)
+    accepted, moved = decide(walk, probability, ratio)
+    determinant.accept(i, slot, ratio, accepted)
+    electrons.settle(i, accepted)
+    factor.moved(electrons, i)
+    return moved, moved * dot(noise, noise)
+
+
+@component
+class OneByOne(NamedTuple):
+    """Each electron's move is accepted or rejected on its own."""
+
+    empty: None = None
+
+    def sweep(self, walk: Walk, first: bool) -> tuple[Local, Real, Real]:
+        moves = diffusion = splat(0.0)
+        if first:
+            walk.trial.rebuild(walk.electrons)
+        else:
+            for i in range(walk.electrons.number):
+                moved, squared = move(walk, i)
+                moves, diffusion = moves + moved, diffusion + squared
+        return walk.hamiltonian.measure(walk.trial, walk.electrons), moves, diffusion
+
+
+@component
+class AllAtOnce(NamedTuple):
+    """All electrons move together, for trial functions in which one move changes every row.
+
+    The trial function is rebuilt at each proposal, so the accepted state is remembered here.
+    """
+
+    position: LaneArray
+    gradient: LaneArray
+    state: LaneArray  # ln|Psi|, the sign, and the fields of `Local`
+
+    def sweep(self, walk: Walk, first: bool) -> tuple[Local, Real, Real]:
+        electrons, trial, state = walk.electrons, walk.trial, self.state
+        if not first:
+            for i in range(electrons.number):
+                forth = walk.proposal.aim(self.position[i], self.gradient[i])
+                noise = read_vector(walk.noise, i, self.position[i])
+                electrons.position[i] = walk.proposal.draw(forth, noise, walk.stream)
+        trial.rebuild(electrons)
+        found = trial.logarithm(electrons) + walk.hamiltonian.measure(trial, electrons)[:]
+        if first:
+            accepted, moved, squared = splat(1.0) > 0.0, splat(0.0), splat(0.0)
+        else:
+            green, squared = self.green_ratio(walk)
+            accepted, moved = decide(walk, exp(2.0 * (found[0] - state[0]) + green), found[1] * state[1])
+        for k in range(len(found)):
+            state[k] = where(accepted, found[k], state[k])
+        for i in range(electrons.number):
+            self.gradient[i] = where(accepted, trial.gradient[i], self.gradient[i])
+            self.position[i] = where(accepted, electrons.position[i], self.position[i])
+            electrons.position[i] = self.position[i]
+        local = Local(state[2], state[3], state[4], state[5])
+        return local, moved * electrons.number, moved * squared
+
+    def green_ratio(self, walk: Walk) -> tuple[Real, Real]:
+        """The log of the density of the way back over that of the way forth, and |noise|^2."""
+        proposal, total, squared = walk.proposal, splat(0.0), splat(0.0)
+        for i in range(walk.electrons.number):
+            old, new = self.position[i], walk.electrons.position[i]
+            forth = proposal.density(proposal.aim(old, self.gradient[i]), new)
+            back = proposal.density(proposal.aim(new, walk.trial.gradient[i]), old)
+            total += log(back[0] / forth[0]) + back[1] - forth[1]
+            noise = read_vector(walk.noise, i, old)
+            squared += dot(noise, noise)
+        return total, squared

@@ -1,0 +1,121 @@
+"""Where to try to move an electron.
+
+A proposal first takes aim from a position and grad ln|Psi| there. The aim gives both a new position
+and the density of reaching any position, so the way back is judged by the very same rule.
+"""
+
+import math
+from typing import Any, NamedTuple, Protocol
+
+from ..simd import (
+    LaneArray,
+    Real,
+    Vector,
+    component,
+    dimensions,
+    dot,
+    exp,
+    inline,
+    log,
+    norm,
+    sqrt,
+    uniform,
+    where,
+)
+from ..systems import Nucleus, Potential
+
+
+class Proposal(Protocol):
+    def aim(self, r: Vector, gradient: Vector) -> Any: ...
+
+    def draw(self, aim: Any, noise: Vector, stream: LaneArray) -> Vector:
+        """A new position, from a vector of standard normal deviates."""
+
+    def density(self, aim: Any, r: Vector) -> tuple[Real, Real]:
+        """(h, e), where h exp(e) is the probability density at r, but for a constant."""
+
+
+@inline
+def limited_drift(gradient: Vector, time_step: Real, limit: Real) -> Vector:
+    """The drift over one step, which stays finite at a node (Umrigar, Nightingale, Runge 1993)."""
+    steepness = 2.0 * limit * time_step * dot(gradient, gradient)
+    return gradient * (2.0 * time_step / (1.0 + sqrt(1.0 + steepness)))
+
+
+@component
+class Langevin(NamedTuple):
+    """Drift and diffusion. Without the drift, this is plain Metropolis."""
+
+    potential: Potential
+    spread: float  # the square root of the time step
+    graded: bool
+    drifting: bool
+
+    def aim(self, r: Vector, gradient: Vector) -> tuple[Vector, Real]:
+        spread = self.spread * self.potential.step_growth(r, self.graded)
+        if self.drifting:
+            r += limited_drift(gradient, spread * spread, 0.5)
+        return r, spread
+
+    def draw(self, aim: Any, noise: Vector, stream: LaneArray) -> Vector:
+        centre, spread = aim
+        return centre + spread * noise
+
+    def density(self, aim: Any, r: Vector) -> tuple[Real, Real]:
+        centre, spread = aim
+        sharpness = height = 1.0 / spread
+        for _ in range(dimensions(r) - 1):
+            height *= sharpness
+        return height, -0.5 * sharpness * sharpness * dot(r - centre, r - centre)
+
+
+@component
+class NearNucleus(NamedTuple):
+    """Drift that stops at a nucleus instead of overshooting (Umrigar, Nightingale, Runge 1993).
+
+    The share of the Gaussian that would have passed the nucleus is drawn from an exponential
+    around it instead, which has the cusp of the true Green's function.
+    """
+
+    potential: Nucleus
+    time_step: float
+
+    def aim(self, r: Vector, gradient: Vector) -> tuple[Vector, Vector, Real, float]:
+        tau = self.time_step
+        offset, charge = self.potential.nearest_nucleus(r)
+        z = norm(offset)
+        outward = offset * (1.0 / z)
+        cosine = dot(gradient, outward) / (norm(gradient) + 1e-300)
+        zz = charge * charge * z * z
+        drift = limited_drift(gradient, tau, 0.5 * (1.0 + cosine) + zz / (40.0 + 10.0 * zz))
+        along = dot(drift, outward)
+        end = where(z + along > 0.0, z + along, 0.0)
+        nucleus = r - offset
+        centre = nucleus + end * outward + (drift - along * outward) * (2.0 * end / (z + end))
+        # The normal distribution's tail, in the logistic form of Bowling and others (2009).
+        y = (z + along) * (1.0 / math.sqrt(tau))
+        overshoot = 1.0 / (1.0 + exp(y * (1.5976 + 0.07056 * y * y)))
+        return centre, nucleus, overshoot, math.sqrt(charge * charge + 1.0 / tau)
+
+    def draw(self, aim: Any, noise: Vector, stream: LaneArray) -> Vector:
+        centre, nucleus, overshoot, zeta = aim
+        radius = log(uniform(stream) * uniform(stream) * uniform(stream)) * (-0.5 / zeta)
+        around = nucleus + noise * (radius / norm(noise))
+        drifted = centre + math.sqrt(self.time_step) * noise
+        return where(uniform(stream) < overshoot, around, drifted)
+
+    def density(self, aim: Any, r: Vector) -> tuple[Real, Real]:
+        centre, nucleus, overshoot, zeta = aim
+        variance = 2.0 * math.pi * self.time_step
+        gaussian = dot(r - centre, r - centre) * (-0.5 / self.time_step)
+        exponential = -2.0 * zeta * norm(r - nucleus)
+        gaussian_height = (1.0 - overshoot) * (1.0 / (variance * math.sqrt(variance)))
+        exponential_height = overshoot * (zeta * zeta * zeta / math.pi)
+        # The larger exponent is handed back, and only the smaller needs an exp.
+        smaller, mostly_gaussian = exp(-abs(gaussian - exponential)), gaussian > exponential
+        height = where(
+            mostly_gaussian,
+            gaussian_height + exponential_height * smaller,
+            exponential_height + gaussian_height * smaller,
+        )
+        return height, where(mostly_gaussian, gaussian, exponential)

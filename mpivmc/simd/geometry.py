@@ -1,0 +1,142 @@
+"""Vectors and matrices in 1, 2 or 3 dimensions, unrolled when a kernel compiles."""
+
+import functools
+import math
+import operator
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import intrinsic, lower_builtin
+
+from .arrays import address
+from .components import inline
+from .lanes import FUSE, WIDTH, Lanes, Real, Vector, sqrt
+
+_REAL = Lanes("real")
+
+
+class _Algebra:
+    """Sums and products of registers."""
+
+    def __init__(self, builder: Any) -> None:
+        self.add = functools.partial(builder.fadd, flags=FUSE)
+        self.multiply = functools.partial(builder.fmul, flags=FUSE)
+
+    def product(self, factors: list[Any]) -> Any:
+        return functools.reduce(self.multiply, factors or [_REAL.llvm([1.0] * WIDTH)])
+
+    def dot(self, a: Iterable[Any], b: Iterable[Any]) -> Any:
+        return functools.reduce(self.add, map(self.multiply, a, b))
+
+
+def _generator(formula: Callable[..., Any]) -> Callable[..., Any]:
+    """Code for a formula from lists of registers (a matrix row by row) to one or a list."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        operands = [
+            [builder.extract_value(value, i) for i in range(math.prod(kind.shape))]
+            for value, kind in zip(values, signature.args, strict=True)
+        ]
+        result = formula(_Algebra(builder), *operands)
+        return cgutils.pack_array(builder, result) if signature.return_type.shape else result
+
+    return generate
+
+
+@intrinsic
+def dimensions(_: Any, v: Any) -> Any:
+    return types.intp(v), lambda context, *_: context.get_constant(types.intp, v.shape[0])
+
+
+@intrinsic
+def dot(_: Any, a: Any, b: Any) -> Any:
+    """The sum of elementwise products, of two vectors or two matrices."""
+    return _REAL(a, b), _generator(_Algebra.dot)
+
+
+@inline
+def norm(v: Vector) -> Real:
+    return sqrt(dot(v, v))
+
+
+@intrinsic
+def product(_: Any, v: Any) -> Any:
+    """x y z."""
+    return _REAL(v), _generator(_Algebra.product)
+
+
+@intrinsic
+def cofactors(_: Any, v: Any) -> Any:
+    """(y z, x z, x y): the gradient of `product`."""
+    return v(v), _generator(lambda do, x: [do.product(x[:i] + x[i + 1 :]) for i in range(len(x))])
+
+
+@intrinsic
+def outer(_: Any, a: Any, b: Any) -> Any:
+    kind = Lanes("real", a.shape + b.shape)
+    return kind(a, b), _generator(lambda do, a, b: [do.multiply(x, y) for x in a for y in b])
+
+
+@intrinsic
+def identity_like(_: Any, v: Any) -> Any:
+    axes = range(v.shape[0])
+    entries = [_REAL.llvm([float(i == j)] * WIDTH) for i in axes for j in axes]
+    return Lanes("real", v.shape * 2)(v), _generator(lambda *_: entries)
+
+
+@intrinsic
+def transpose(_: Any, m: Any) -> Any:
+    size = m.shape[0]
+    return m(m), _generator(lambda _, m: [x for column in range(size) for x in m[column::size]])
+
+
+@infer_global(operator.matmul)
+class _MatrixProduct(AbstractTemplate):
+    def generic(self, kinds: Any, _: Any) -> Any:
+        a, b = kinds
+        if isinstance(a, Lanes) and isinstance(b, Lanes):
+            return Lanes("real", a.shape[:-1] + b.shape[1:])(a, b)
+        return None
+
+
+@lower_builtin(operator.matmul, Lanes, Lanes)
+def _matrix_product(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    size = signature.args[0].shape[-1]
+
+    def formula(do: _Algebra, a: list[Any], b: list[Any]) -> list[Any]:
+        rows = [a[start : start + size] for start in range(0, len(a), size)]
+        width = len(b) // size
+        return [do.dot(row, b[column::width]) for row in rows for column in range(width)]
+
+    return _generator(formula)(context, builder, signature, values)
+
+
+@intrinsic
+def pick(_: Any, vectors: Any, choices: Any, row: Any) -> Any:
+    """The vector whose component along each axis is that of `vectors[choices[row, axis]]`."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        at = context.cast(builder, values[2], row, types.intp)
+        registers = []
+        for axis in range(vectors.dtype.shape[0]):
+            choice = builder.load(address(context, builder, choices, values[1], [at, at.type(axis)]))
+            vector = address(context, builder, vectors, values[0], [choice])
+            registers.append(builder.load(cgutils.gep(builder, vector, 0, axis), align=8))
+        return cgutils.pack_array(builder, registers)
+
+    return vectors.dtype(vectors, choices, row), generate
+
+
+@intrinsic
+def read_vector(_: Any, numbers: Any, index: Any, like: Any) -> Any:
+    """Vector number `index` of a flat array of numbers, with as many axes as `like`."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        at = context.cast(builder, values[1], index, types.intp)
+        first = address(context, builder, numbers, values[0], [builder.mul(at, at.type(*like.shape))])
+        return builder.load(builder.bitcast(first, like.llvm.as_pointer()), align=8)
+
+    return like(numbers, index, like), generate

@@ -1,0 +1,1 @@
+"""Trial wave functions, composed of parts that are chosen by type when a kernel compiles."""

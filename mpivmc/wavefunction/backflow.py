@@ -1,0 +1,118 @@
+"""Backflow: the determinants are taken at quasi-positions that depend on all the electrons.
+
+    x_i = r_i + sum over j of [ f(i, j) (r_i - r_j) + g(i, j) r_i ]
+
+This moves the nodes, which no Jastrow factor can. The derivatives follow Kwon, Ceperley and Martin
+(1993); f and g are the inhomogeneous terms of Lopez Rios and others (2006).
+"""
+
+from typing import NamedTuple
+
+from ..simd import (
+    LaneArray,
+    Real,
+    component,
+    dot,
+    identity_like,
+    outer,
+    splat,
+    transpose,
+    zeros_like,
+)
+from ..systems import System
+from . import terms
+from .determinant import Slater
+from .electrons import Electrons
+from .expansion import Expansion, expansion
+from .form import Form
+from .parameters import Parameters
+
+
+@component
+class Backflow(NamedTuple):
+    slater: Slater
+    f: Expansion
+    g: Expansion
+    quasi: LaneArray  # x_a
+    jacobian: LaneArray  # [a, i]: d x_a / d r_i
+    quasi_laplacian: LaneArray  # of x_a, over all electrons
+
+    def rebuild(self, electrons: Electrons) -> None:
+        self.f.tabulate_all(electrons)
+        self.g.tabulate_all(electrons)
+        for i in range(electrons.number):
+            self.displace(electrons, i)
+        self.slater.invert_at(self.quasi)
+
+    def displace(self, electrons: Electrons, i: int) -> None:
+        """x_i and its derivatives."""
+        r = electrons.position[i]
+        unit = identity_like(r)
+        x, by_itself, laplacian = r, unit, zeros_like(r)
+        for j in range(electrons.number):
+            if j != i:
+                r_ij = r - electrons.position[j]
+                f, g = self.f.field(electrons, i, i, j), self.g.field(electrons, i, i, j)
+                x += f.value * r_ij + g.value * r
+                by_itself += outer(r_ij, f.gradient_i) + outer(r, g.gradient_i)
+                by_itself += (f.value + g.value) * unit
+                by_partner = outer(r_ij, f.gradient_j) + outer(r, g.gradient_j)
+                self.jacobian[i, j] = by_partner - f.value * unit
+                laplacian += (f.laplacian_i + f.laplacian_j) * r_ij
+                laplacian += (g.laplacian_i + g.laplacian_j) * r
+                laplacian += 2.0 * (f.gradient_i - f.gradient_j + g.gradient_i)
+        self.quasi[i], self.jacobian[i, i], self.quasi_laplacian[i] = x, by_itself, laplacian
+
+    def log_and_sign(self) -> tuple[Real, Real]:
+        return self.slater.log_and_sign()
+
+    def differentiate(self, electrons: Electrons, gradient: LaneArray) -> Real:
+        """The chain rule: fills in grad ln det, and returns (Laplacian of det) / det."""
+        slater, laplacian = self.slater, splat(0.0)
+        for i in range(electrons.number):
+            gradient[i] = zeros_like(gradient[i])
+        for a in range(electrons.number):
+            force = slater.log_gradient(a, a)
+            laplacian += dot(force, self.quasi_laplacian[a]) + self.curvature(a)
+            for i in range(electrons.number):
+                gradient[i] += force @ self.jacobian[a, i]
+        for i in range(electrons.number):
+            laplacian += dot(gradient[i], gradient[i])
+        return laplacian
+
+    def curvature(self, a: int) -> Real:
+        """The Hessian of ln det by x_a and each x_b up to it, contracted with J_a J_b^T."""
+        slater, total = self.slater, splat(0.0)
+        metric = zeros_like(self.jacobian[a, a])
+        for b in range(slater.same_spin(a)[0], a + 1):
+            metric = zeros_like(metric)
+            for i in range(self.quasi.size):
+                metric += self.jacobian[a, i] @ transpose(self.jacobian[b, i])
+            exchange = dot(slater.log_gradient(b, a), metric @ slater.log_gradient(a, b))
+            total -= exchange if b == a else 2.0 * exchange
+        slater.orbitals.curvatures(self.quasi[a], metric, slater.rows, a)  # the last b was a
+        return total + slater.overlap(a)
+
+    def add_slopes(self, electrons: Electrons) -> None:
+        self.slater.add_slopes_at(self.quasi)
+        for i in range(electrons.number):
+            r, force = electrons.position[i], self.slater.log_gradient(i, i)
+            for j in range(electrons.number):
+                if j != i:
+                    self.f.weigh_pair(electrons, i, j, dot(force, r - electrons.position[j]))
+                    self.g.weigh_pair(electrons, i, j, dot(force, r))
+            self.f.finish_electron(i)
+            self.g.finish_electron(i)
+        self.f.linear_map.collect_slopes()
+        self.g.linear_map.collect_slopes()
+
+
+def backflow(system: System, form: Form, parameters: Parameters, slater: Slater) -> Backflow:
+    orders = form.backflow_pair_order, form.backflow_centre_order
+    f, g = (
+        expansion(system, form, parameters, listed(system, form), orders, smooth=False)
+        for listed in (terms.backflow_pair, terms.backflow_centre)
+    )
+    count, vector = system.electrons, (system.dimensions,)
+    jacobian = LaneArray(count, count, of=vector * 2)
+    return Backflow(slater, f, g, LaneArray(count, of=vector), jacobian, LaneArray(count, of=vector))

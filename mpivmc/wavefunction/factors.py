@@ -1,0 +1,88 @@
+"""The symmetric part of a trial function, exp(U), as a product of factors."""
+
+import functools
+from typing import NamedTuple, Protocol
+
+from ..simd import LaneArray, Real, Vector, component, splat, zeros_like
+from .electrons import Electrons
+
+
+class Factor(Protocol):
+    """One term of U. `tests/wavefunction/test_conformance.py` checks each against this contract."""
+
+    def rebuild(self, electrons: Electrons) -> None:
+        """Makes anything that the factor remembers afresh."""
+
+    def at(self, electrons: Electrons, i: int, slot: int) -> tuple[Real, Vector]:
+        """The terms of U that hold electron i, with it at `slot`, and their gradient by it."""
+
+    def moved(self, electrons: Electrons, i: int) -> None:
+        """Catches up with electron i, after a move that some lanes accepted."""
+
+    def exponent(self, electrons: Electrons) -> Real:
+        """U."""
+
+    def add_gradient(self, electrons: Electrons, gradient: LaneArray) -> Real:
+        """Adds the gradient of U by each electron, and returns the Laplacian over all of them."""
+
+    def add_slopes(self, electrons: Electrons) -> None:
+        """Adds the derivative of U by each parameter to that parameter's slope."""
+
+
+@component
+class Unity(NamedTuple):
+    """No factor at all."""
+
+    empty: None = None
+
+    def rebuild(self, electrons: Electrons) -> None:
+        pass
+
+    def at(self, electrons: Electrons, i: int, slot: int) -> tuple[Real, Vector]:
+        return splat(0.0), zeros_like(electrons.position[slot])
+
+    def moved(self, electrons: Electrons, i: int) -> None:
+        pass
+
+    def exponent(self, electrons: Electrons) -> Real:
+        return splat(0.0)
+
+    def add_gradient(self, electrons: Electrons, gradient: LaneArray) -> Real:
+        return splat(0.0)
+
+    def add_slopes(self, electrons: Electrons) -> None:
+        pass
+
+
+@component
+class Product(NamedTuple):
+    first: Factor
+    second: Factor
+
+    def rebuild(self, electrons: Electrons) -> None:
+        self.first.rebuild(electrons)
+        self.second.rebuild(electrons)
+
+    def at(self, electrons: Electrons, i: int, slot: int) -> tuple[Real, Vector]:
+        first, first_gradient = self.first.at(electrons, i, slot)
+        second, second_gradient = self.second.at(electrons, i, slot)
+        return first + second, first_gradient + second_gradient
+
+    def moved(self, electrons: Electrons, i: int) -> None:
+        self.first.moved(electrons, i)
+        self.second.moved(electrons, i)
+
+    def exponent(self, electrons: Electrons) -> Real:
+        return self.first.exponent(electrons) + self.second.exponent(electrons)
+
+    def add_gradient(self, electrons: Electrons, gradient: LaneArray) -> Real:
+        first = self.first.add_gradient(electrons, gradient)
+        return first + self.second.add_gradient(electrons, gradient)
+
+    def add_slopes(self, electrons: Electrons) -> None:
+        self.first.add_slopes(electrons)
+        self.second.add_slopes(electrons)
+
+
+def multiply(*factors: Factor) -> Factor:
+    return functools.reduce(Product, factors)

@@ -1,0 +1,22 @@
+"""A trial function's form: plain data that says what to build, apart from parameter values."""
+
+from dataclasses import dataclass
+
+from ..hartree_fock.solution import HartreeFock
+
+
+@dataclass(frozen=True)
+class Form:
+    """The job's `wavefunction` keys of the same names, and the solved orbitals if it has any."""
+
+    orbitals: str
+    jastrow: str
+    backflow: bool = False
+    one_body_order: int = 0
+    two_body_order: int = 0
+    three_body_order: int = 0
+    backflow_pair_order: int = 0
+    backflow_centre_order: int = 0
+    pair_scale: float = 1.0
+    centre_scale: float = 1.0
+    hartree_fock: HartreeFock | None = None

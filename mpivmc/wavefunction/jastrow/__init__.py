@@ -1,0 +1,16 @@
+"""Jastrow factors, by their names in the job file."""
+
+from collections.abc import Callable
+
+from ...systems import System
+from ..factors import Factor
+from ..form import Form
+from ..parameters import Parameters
+from .flexible import flexible
+from .pade import pade
+
+JASTROWS: dict[str, Callable[[System, Form, Parameters], Factor]] = {
+    "none": pade,  # with both cusps zero, so that it shares the compiled code
+    "pade": pade,
+    "flexible": flexible,
+}

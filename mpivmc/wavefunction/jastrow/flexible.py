@@ -1,0 +1,107 @@
+"""The flexible Jastrow factor: the Pade term, and one-, two- and three-body expansions.
+
+The form is that of Boys and Handy (1969), as Schmidt and Moskowitz (1990) used it in VMC.
+"""
+
+from typing import NamedTuple
+
+from ...simd import LaneArray, Real, Table, Vector, component, splat, zeros_like
+from ...systems import System
+from .. import terms
+from ..electrons import Electrons
+from ..expansion import VALUE, Expansion, expansion
+from ..factors import Factor, multiply
+from ..form import Form
+from ..parameters import Coefficients, Parameters
+from ..radial import Radial, power_series, scaled
+from ..sums import OneBody, TwoBody
+from .pade import pade
+
+
+@component
+class PowerSeries(NamedTuple):
+    """u = sum of c[kind, k] (r / (scale + r))^k."""
+
+    scale: float
+    coefficients: Table
+    moments: LaneArray
+    linear_map: Coefficients
+
+    def prepare(self) -> None:
+        self.linear_map.update()
+
+    def radial(self, kind: int, distance: Real, axes: int) -> Radial:
+        return power_series(self.coefficients, kind, scaled(distance, self.scale, axes), distance)
+
+    def note_slopes(self, kind: int, distance: Real) -> None:
+        s, power = distance / (self.scale + distance), splat(1.0)
+        for k in range(self.moments.shape[1]):
+            self.moments[kind, k] += power
+            power *= s
+
+    def finish_slopes(self) -> None:
+        self.linear_map.collect_slopes()
+
+
+@component
+class ThreeBody(NamedTuple):
+    """The sum over pairs of a symmetric f(r_ij, r_i, r_j)."""
+
+    f: Expansion
+
+    def rebuild(self, electrons: Electrons) -> None:
+        self.f.linear_map.update()
+        for i in range(electrons.number):
+            self.moved(electrons, i)
+
+    def at(self, electrons: Electrons, i: int, slot: int) -> tuple[Real, Vector]:
+        if slot != i:
+            self.f.tabulate_centre(slot, electrons.position[slot])
+        total, gradient = splat(0.0), zeros_like(electrons.position[slot])
+        for j in range(electrons.number):
+            if j != i:
+                f = self.f.field(electrons, i, slot, j)
+                total += f.value
+                gradient += f.gradient_i
+        return total, gradient
+
+    def moved(self, electrons: Electrons, i: int) -> None:
+        self.f.tabulate_centre(i, electrons.position[i])
+        self.f.sum_over_partner(i, VALUE)
+
+    def exponent(self, electrons: Electrons) -> Real:
+        total = splat(0.0)
+        for i in range(electrons.number):
+            for j in range(i):
+                total += self.f.field(electrons, i, i, j).value
+        return total
+
+    def add_gradient(self, electrons: Electrons, gradient: LaneArray) -> Real:
+        laplacian = splat(0.0)
+        for i in range(electrons.number):
+            for j in range(electrons.number):
+                if j != i:
+                    f = self.f.field(electrons, i, i, j)
+                    gradient[i] += f.gradient_i
+                    laplacian += f.laplacian_i
+        return laplacian
+
+    def add_slopes(self, electrons: Electrons) -> None:
+        for i in range(electrons.number):
+            for j in range(i):
+                self.f.weigh_pair(electrons, i, j, splat(1.0))
+            self.f.finish_electron(i)
+        self.f.linear_map.collect_slopes()
+
+
+def flexible(system: System, form: Form, parameters: Parameters) -> Factor:
+    one = parameters.expansion(terms.one_body(system, form), 2, form.one_body_order + 1)
+    two = parameters.expansion(terms.two_body(system, form), 2, form.two_body_order + 1)
+    orders = form.three_body_order, form.three_body_order
+    three = expansion(system, form, parameters, terms.three_body(system, form), orders, smooth=True)
+    return multiply(
+        pade(system, form, parameters),
+        OneBody(PowerSeries(form.centre_scale, *one)),
+        TwoBody(PowerSeries(form.pair_scale, *two)),
+        ThreeBody(three),
+    )

@@ -1,0 +1,40 @@
+"""The Pade-Jastrow factor: u = a r / (1 + beta r), where a is set by the cusp condition."""
+
+from typing import NamedTuple
+
+from ...simd import Real, Table, component
+from ...systems import System
+from ..form import Form
+from ..parameters import Parameter, Parameters
+from ..radial import Radial
+from ..sums import TwoBody
+
+
+@component
+class Pade(NamedTuple):
+    beta: Parameter
+    cusp: Table  # for equal and for opposite spins
+
+    def prepare(self) -> None:
+        pass
+
+    def radial(self, kind: int, distance: Real, axes: int) -> Radial:
+        beta = self.beta.get()
+        shared = 1.0 / (distance * (1.0 + beta * distance))  # one division serves all three
+        damping = shared * distance
+        a = self.cusp[kind] * damping
+        laplacian = a * ((axes - 1) * shared - 2.0 * beta * damping * damping)
+        return Radial(a * distance, a * shared, laplacian)
+
+    def note_slopes(self, kind: int, distance: Real) -> None:
+        damped = distance / (1.0 + self.beta.get() * distance)
+        self.beta.add_slope(-self.cusp[kind] * damped * damped)
+
+    def finish_slopes(self) -> None:
+        pass
+
+
+def pade(system: System, form: Form, parameters: Parameters) -> TwoBody:
+    d = system.dimensions
+    cusps = [0.0, 0.0] if form.jastrow == "none" else [1 / (d + 1), 1 / (d - 1)]
+    return TwoBody(Pade(parameters.single("beta", otherwise=0.0), Table(cusps)))

@@ -1,0 +1,80 @@
+"""Variational parameters. All live in one table, so changing them rebuilds nothing."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..simd import LaneArray, Real, Table, component, splat
+from .terms import Term
+
+
+@component
+class Parameter(NamedTuple):
+    """One parameter, and the place for the derivative of ln|Psi| by it: its slope."""
+
+    values: Table
+    slopes: LaneArray
+    slot: int
+
+    def get(self) -> float:
+        return self.values[self.slot]
+
+    def add_slope(self, amount: Real) -> None:
+        self.slopes[self.slot] += amount
+
+
+@component
+class Coefficients(NamedTuple):
+    """The linear map from parameters to the coefficients of an expansion, as a sparse matrix."""
+
+    values: Table
+    slopes: LaneArray
+    slots: Table
+    places: Table
+    weights: Table
+    coefficients: Table
+    moments: LaneArray  # the derivative of ln|Psi| by each coefficient
+
+    def update(self) -> None:
+        for place in range(self.coefficients.size):
+            self.coefficients[place] = 0.0
+        for k in range(self.slots.size):
+            self.coefficients[self.places[k]] += self.weights[k] * self.values[self.slots[k]]
+
+    def collect_slopes(self) -> None:
+        """Turns the moments into slopes, and clears them for the next configuration."""
+        for k in range(self.slots.size):
+            self.slopes[self.slots[k]] += self.weights[k] * self.moments[self.places[k]]
+        for place in range(self.moments.size):
+            self.moments[place] = splat(0.0)
+
+
+class Parameters:
+    """Hands each part of a trial function its parameters."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.names = list(names)
+        self.values = Table(np.zeros(len(names)))
+        self.slopes = LaneArray(len(names))
+
+    def single(self, name: str, otherwise: float) -> Parameter:
+        """A trial function that does not have this parameter keeps it at a constant."""
+        if name in self.names:
+            return Parameter(self.values, self.slopes, self.names.index(name))
+        return Parameter(Table([otherwise]), LaneArray(1), 0)
+
+    def expansion(self, terms: list[Term], *shape: int) -> tuple[Table, LaneArray, Coefficients]:
+        """An array of coefficients, one of their moments, and the map that serves both."""
+        entries = [(term.name, *entry) for term in terms for entry in term.weights.items()]
+        coefficients, moments = Table(np.zeros(shape)), LaneArray(*shape)
+        linear_map = Coefficients(
+            self.values,
+            self.slopes,
+            Table([self.names.index(name) for name, _, _ in entries], int),
+            Table([np.ravel_multi_index(index, shape) for _, index, _ in entries], int),
+            Table([weight for _, _, weight in entries]),
+            coefficients.flat(),
+            moments.flat(),
+        )
+        return coefficients, moments, linear_map

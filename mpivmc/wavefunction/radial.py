@@ -1,0 +1,63 @@
+"""Functions of one distance, carried with the derivatives that the kinetic energy needs."""
+
+from typing import NamedTuple
+
+from ..simd import Real, Table, Vector, dot, inline, splat, sqrt
+
+
+class Radial(NamedTuple):
+    """f(r), whose gradient is `slope` times the vector r."""
+
+    value: Real
+    slope: Real  # f'(r) / r
+    laplacian: Real
+
+
+@inline
+def polynomial(coefficients: Table, row: int, degree: int, x: Real) -> tuple[Real, Real, Real]:
+    """The sum of coefficients[row, k] x^k, and its first two derivatives, by Horner's rule."""
+    value, first, half_second = splat(coefficients[row, degree]), splat(0.0), splat(0.0)
+    for k in range(degree - 1, -1, -1):
+        half_second = half_second * x + first
+        first = first * x + value
+        value = value * x + coefficients[row, k]
+    return value, first, half_second + half_second
+
+
+@inline
+def distance_from_centre(r: Vector) -> Real:
+    """Never quite zero, so that functions which are smooth at the centre stay finite there."""
+    return sqrt(dot(r, r) + 1e-200)
+
+
+@inline
+def scaled(distance: Real, scale: float, axes: int) -> Radial:
+    """r / (scale + r), which maps all of space onto [0, 1), for one division."""
+    shared = 1.0 / (distance * (scale + distance))
+    damping = shared * distance
+    slope = scale * damping * shared
+    return Radial(distance * damping, slope, slope * (axes - 1 - 2.0 * distance * damping))
+
+
+@inline
+def times(a: Radial, b: Radial, distance: Real) -> Radial:
+    """The product rule."""
+    cross = a.slope * (2.0 * distance * distance * b.slope)
+    return Radial(
+        a.value * b.value,
+        a.slope * b.value + a.value * b.slope,
+        a.laplacian * b.value + a.value * b.laplacian + cross,
+    )
+
+
+@inline
+def power_series(coefficients: Table, row: int, s: Radial, distance: Real) -> Radial:
+    """The sum of coefficients[row, k] s^k, by the chain rule."""
+    value, first, second = polynomial(coefficients, row, coefficients.shape[1] - 1, s.value)
+    rise = s.slope * distance
+    return Radial(value, first * s.slope, first * s.laplacian + second * rise * rise)
+
+
+@inline
+def one() -> Radial:
+    return Radial(splat(1.0), splat(0.0), splat(0.0))

@@ -1,0 +1,61 @@
+"""The whole trial function: an antisymmetric part times a symmetric one."""
+
+from typing import Any, NamedTuple
+
+from ..simd import LaneArray, Real, component, dot, zeros_like
+from ..systems import System
+from .backflow import backflow
+from .determinant import slater
+from .electrons import Electrons
+from .factors import Factor, multiply
+from .form import Form
+from .jastrow import JASTROWS
+from .orbitals import ORBITALS
+from .parameters import Parameters
+
+
+@component
+class Trial(NamedTuple):
+    """Psi = D exp(U)."""
+
+    fermionic: Any  # D: `Slater` or `Backflow`
+    symmetric: Factor
+    gradient: LaneArray  # grad ln|Psi| for each electron, as of the last `kinetic_energy`
+    symmetric_gradient: LaneArray
+
+    def rebuild(self, electrons: Electrons) -> None:
+        electrons.measure_distances()
+        self.fermionic.rebuild(electrons)
+        self.symmetric.rebuild(electrons)
+
+    def logarithm(self, electrons: Electrons) -> tuple[Real, Real]:
+        """ln|Psi| and the sign of Psi, straight after a rebuild."""
+        value, sign = self.fermionic.log_and_sign()
+        return value + self.symmetric.exponent(electrons), sign
+
+    def kinetic_energy(self, electrons: Electrons) -> Real:
+        """-1/2 (Laplacian of Psi) / Psi. It never squares grad ln D, which is huge near a node."""
+        for i in range(electrons.number):
+            self.symmetric_gradient[i] = zeros_like(electrons.position[i])
+        laplacian = self.symmetric.add_gradient(electrons, self.symmetric_gradient)
+        laplacian += self.fermionic.differentiate(electrons, self.gradient)
+        for i in range(electrons.number):
+            push = self.symmetric_gradient[i]
+            laplacian += dot(push, push + 2.0 * self.gradient[i])
+            self.gradient[i] += push
+        return -0.5 * laplacian
+
+    def add_slopes(self, electrons: Electrons) -> None:
+        self.fermionic.add_slopes(electrons)
+        self.symmetric.add_slopes(electrons)
+
+
+def trial(system: System, form: Form, parameters: Parameters) -> Trial:
+    orbitals, envelope = ORBITALS[type(system), form.orbitals](system, form, parameters)
+    determinants = slater(system, orbitals)
+    return Trial(
+        backflow(system, form, parameters, determinants) if form.backflow else determinants,
+        multiply(envelope, JASTROWS[form.jastrow](system, form, parameters)),
+        LaneArray(system.electrons, of=(system.dimensions,)),
+        LaneArray(system.electrons, of=(system.dimensions,)),
+    )
