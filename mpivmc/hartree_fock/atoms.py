@@ -17,8 +17,6 @@ from mpivmc.hartree_fock.solution import HartreeFock
 Occupied = Sequence[tuple[int, int, int]]
 """The (n, l, m) of the electrons of one spin."""
 
-TOLERANCE = 4e-7
-"""The energy that the compact basis may lose, in units of Z^2 hartree."""
 GENEROUS_RATIO = 1.35
 """Between neighbouring exponents of the even-tempered basis that gives the limit."""
 CLOSEST_RATIO = 1.25
@@ -61,7 +59,10 @@ def solve_atom(charge: int, up: Occupied, down: Occupied) -> HartreeFock:
     generous = np.exp(np.arange(np.log(slowest), np.log(6 * charge), np.log(GENEROUS_RATIO)))
     limit = Limit(problem, Exponentials(charge, generous))
     _require_bound(limit, charge, electrons)
-    return limit.first_within(TOLERANCE * charge**2, _fitted_bases(limit, charge))
+    # Well under a thousandth of the correlation energy; far less for two electrons, whose
+    # nodeless trial functions can be all but exact.
+    tolerance = 3e-7 * charge**2 + 6e-6 * (electrons - 2)
+    return limit.first_within(tolerance, _fitted_bases(limit, charge, tolerance))
 
 
 def _shells(up: Occupied, down: Occupied) -> list[Shell]:
@@ -92,7 +93,7 @@ def _thomas_fermi(charge: int, far_charge: int, radii: Array) -> Array:
 
 def _require_bound(limit: Limit, charge: int, electrons: int) -> None:
     if limit.orbital_energies.max() >= 0:
-        nodes, filling = limit.problem.shells[limit.orbital_energies.argmax()]
+        nodes, filling = limit.problem.shells[int(limit.orbital_energies.argmax())]
         name = f"{nodes + filling.degree + 1}{'spdfg'[filling.degree]}"
         raise RunError(
             f"In Hartree-Fock theory a nucleus of charge {charge} does not bind {electrons} "
@@ -101,7 +102,9 @@ def _require_bound(limit: Limit, charge: int, electrons: int) -> None:
         )
 
 
-def _fitted_bases(limit: Limit, charge: int) -> Iterator[tuple[Exponentials, float]]:
+def _fitted_bases(
+    limit: Limit, charge: int, tolerance: float
+) -> Iterator[tuple[Exponentials, float]]:
     """Ever larger bases with the exponents that fit the limit best, and their estimated losses."""
     binding = -limit.orbital_energies.max()
     decay = np.sqrt(2 * binding)
@@ -110,13 +113,18 @@ def _fitted_bases(limit: Limit, charge: int) -> Iterator[tuple[Exponentials, flo
         return Exponentials(charge, decay * np.exp(np.cumsum(log_ratios)))
 
     def misfit(log_ratios: Array) -> Array:
-        return limit.misfit(basis(log_ratios), binding) / np.sqrt(TOLERANCE * charge**2)
+        return limit.misfit(basis(log_ratios), binding) / np.sqrt(tolerance)
+
+    def fitted(guess: Array) -> tuple[Exponentials, float]:
+        # The first exponent stays near the true rate of decay, which Monte Carlo needs far out.
+        lower = np.log([0.8] + [CLOSEST_RATIO] * (len(guess) - 1))
+        upper = np.log([1.25] + [4.0] * (len(guess) - 1))
+        start = np.clip(np.diff(np.log(np.r_[decay, guess])), lower + 0.02, upper - 0.02)
+        fit = least_squares(misfit, start, bounds=(lower, upper), ftol=1e-2, max_nfev=25)
+        return basis(fit.x), 2 * fit.cost * tolerance
 
     for size in range(max(shell.nodes for shell in limit.problem.shells) + 3, MOST_EXPONENTS + 1):
-        # The first exponent stays near the true rate of decay, which Monte Carlo needs far out.
-        lower = np.log([0.8] + [CLOSEST_RATIO] * (size - 1))
-        upper = np.log([1.25] + [4.0] * (size - 1))
-        even_tempered = np.r_[0, np.full(size - 1, np.log(1.5 * charge / decay) / (size - 1))]
-        start = np.clip(even_tempered, lower + 0.02, upper - 0.02)
-        fit = least_squares(misfit, start, bounds=(lower, upper), ftol=1e-2, max_nfev=25)
-        yield basis(fit.x), 2 * fit.cost * TOLERANCE * charge**2
+        # The fit has two valleys: with and without one function that shapes the innermost core.
+        even_tempered = np.geomspace(decay, 1.5 * charge, size)
+        with_tight_core = np.r_[np.geomspace(decay, 1.4 * charge, size - 1), 3.5 * charge]
+        yield min(fitted(even_tempered), fitted(with_tight_core), key=lambda fit: fit[1])

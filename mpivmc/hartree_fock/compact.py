@@ -12,7 +12,7 @@ from mpivmc.hartree_fock.newton import minimise, orbital_energies
 from mpivmc.hartree_fock.solution import HartreeFock
 from mpivmc.hartree_fock.tails import without_tail_nodes
 
-HOPELESS = 5.0
+HOPELESS = 2.0
 """A basis is not tried if its estimated loss is this many times the tolerance."""
 
 
@@ -21,7 +21,11 @@ class Limit:
 
     def __init__(self, problem: Problem, basis: Basis) -> None:
         functional = EnergyFunctional(problem, basis)
-        orbitals = minimise(functional)
+        screened = {
+            degree: np.linalg.eigh(functions.hamiltonian(problem.screened_potential))[1]
+            for degree, functions in functional.functions.items()
+        }
+        orbitals = minimise(functional, screened)
         self.problem = problem
         self.energy = functional(orbitals)
         self.orbital_energies = orbital_energies(functional, orbitals)
@@ -54,7 +58,7 @@ class Limit:
         """Solve in the first of the (basis, estimated loss) that loses less than `tolerance`."""
         for basis, estimated_loss in candidates:
             if estimated_loss < HOPELESS * tolerance:
-                solution = solve_in(self.problem, basis)
+                solution = self.solve_in(basis)
                 if solution.energy < self.energy + tolerance:
                     return solution
         raise RunError(
@@ -63,16 +67,20 @@ class Limit:
             "than hartree-fock."
         )
 
-
-def solve_in(problem: Problem, basis: Basis) -> HartreeFock:
-    functional = EnergyFunctional(problem, basis)
-    orbitals = without_tail_nodes(functional, minimise(functional))
-    return HartreeFock(
-        energy=functional(orbitals),
-        shells=np.array([(shell.nodes, shell.degree) for shell in problem.shells]),
-        exponents=basis.exponents,
-        coefficients=_coefficients(functional, orbitals),
-    )
+    def solve_in(self, basis: Basis) -> HartreeFock:
+        """Start from the shadow of the limit in `basis`, so as to stay in the same valley."""
+        functional = EnergyFunctional(self.problem, basis)
+        shadow = {
+            degree: np.linalg.qr(functions.values.T @ self._shells[degree].values, "complete")[0]
+            for degree, functions in functional.functions.items()
+        }
+        orbitals = without_tail_nodes(functional, minimise(functional, shadow))
+        return HartreeFock(
+            energy=functional(orbitals),
+            shells=np.array([(shell.nodes, shell.degree) for shell in self.problem.shells]),
+            exponents=basis.exponents,
+            coefficients=_coefficients(functional, orbitals),
+        )
 
 
 def _coefficients(functional: EnergyFunctional, orbitals: Orbitals) -> Array:

@@ -16,8 +16,8 @@ from mpivmc.hartree_fock.grid import Array, RadialGrid
 from mpivmc.hartree_fock.solution import HartreeFock
 
 TOLERANCE = 1e-7
-"""The share of the energy that the compact basis may lose."""
-SPARE_FUNCTIONS = 16
+"""The energy that the compact basis may lose, in units of N^2 hartree."""
+SPARE_FUNCTIONS = 14
 """The basis that gives the limit has this many functions more than the most radial nodes."""
 
 
@@ -50,16 +50,16 @@ def solve_dot(dimensions: int, omega: float, electrons: int) -> HartreeFock:
     shells = _closed_shells(dimensions, electrons)
     swollen = _swollen_frequency(dimensions, omega, shells)
     # The dot is as wide as the swollen oscillator's, but its edge is as sharp as the trap's.
-    frequency = swollen ** (2 / 3) * omega ** (1 / 3)
+    frequency = np.sqrt(swollen * omega)
     length = 1 / np.sqrt(frequency)
-    grid = RadialGrid(dimensions, 10 ** (-12 / dimensions) * length, 15 * length, step=0.04)
+    grid = RadialGrid(dimensions, 10 ** (-10 / dimensions) * length, 18 * length, step=0.05)
     problem = Problem(grid, shells, (omega * grid.radii) ** 2 / 2, (swollen * grid.radii) ** 2 / 2)
 
     most_nodes = max(shell.nodes for shell in shells)
     generous = Oscillator(dimensions, frequency, most_nodes + SPARE_FUNCTIONS)
     limit = Limit(problem, generous)
-    sizes = range(most_nodes + 2, generous.size + 3)
-    return limit.first_within(TOLERANCE * limit.energy, _fitted_bases(limit, generous, sizes))
+    sizes = range(most_nodes + 2, generous.size + 8)
+    return limit.first_within(TOLERANCE * electrons**2, _fitted_bases(limit, generous, sizes))
 
 
 def _closed_shells(dimensions: int, electrons: int) -> list[Shell]:
@@ -102,7 +102,7 @@ def _fitted_bases(
 ) -> Iterator[tuple[Oscillator, float]]:
     """Ever larger bases with the frequency that fits the limit best, and their estimated losses."""
     # The loss dips once for each sign change of the first omitted coefficient: hence a scan.
-    frequencies = generous.frequency * np.geomspace(0.6, 2.0, 25)
+    frequencies = generous.frequency * np.geomspace(0.7, 1.9, 15)
     for size in sizes:
         bases = [Oscillator(generous.dimensions, float(w), size) for w in frequencies]
         losses = [float(np.sum(limit.misfit(b, size * generous.frequency) ** 2)) for b in bases]

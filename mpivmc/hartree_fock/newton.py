@@ -18,12 +18,8 @@ MAX_ANGLE = 0.3
 RELATIVE_TOLERANCE = 1e-12
 
 
-def minimise(functional: EnergyFunctional) -> Orbitals:
-    """The canonical orbitals of lowest energy."""
-    orbitals = {
-        degree: np.linalg.eigh(functions.hamiltonian(functional.problem.screened_potential))[1]
-        for degree, functions in functional.functions.items()
-    }
+def minimise(functional: EnergyFunctional, orbitals: Orbitals) -> Orbitals:
+    """The canonical orbitals at the bottom of the valley in which `orbitals` lie."""
     for _ in range(MAX_ITERATIONS):
         energy = functional(orbitals)
         generators = {d: _generators(functional.problem, d, orbitals[d]) for d in orbitals}

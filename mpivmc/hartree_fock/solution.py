@@ -20,6 +20,6 @@ class HartreeFock:
     energy: float
     """The expectation value of the Hamiltonian in the determinants of these very orbitals."""
     shells: NDArray[np.int64]
-    """One row (radial nodes, l) per radial function."""
+    """One row (radial nodes, l) per radial function; the nodes are those of a free electron."""
     exponents: NDArray[np.float64]
     coefficients: NDArray[np.float64]
