@@ -1,1 +1,43 @@
 """Real-space quantum Monte Carlo for quantum dots and atoms."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError, Paused, RunError
+from .version import __version__
+
+if TYPE_CHECKING:
+    from .evaluation import evaluate
+    from .results.result import Result, load
+    from .running import run
+    from .statistics.blocking import block
+    from .storage.series_file import read_series
+
+# Imported on first use: signal handlers and BLAS settings must be in place before numpy and numba.
+_HOMES = {
+    "Result": "results.result",
+    "block": "statistics.blocking",
+    "evaluate": "evaluation",
+    "load": "results.result",
+    "read_series": "storage.series_file",
+    "run": "running",
+}
+
+__all__ = [
+    "InputError",
+    "Paused",
+    "Result",
+    "RunError",
+    "__version__",
+    "block",
+    "evaluate",
+    "load",
+    "read_series",
+    "run",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)

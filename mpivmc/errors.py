@@ -7,3 +7,24 @@ class InputError(ValueError):
 
 class RunError(RuntimeError):
     """A run could not go on. Its last checkpoint stays."""
+
+
+class NotFinite(RunError):
+    """A walker met a NaN or an infinity."""
+
+
+class Paused(SystemExit):
+    """A run has stopped at a checkpoint, and goes on when it is started again.
+
+    Left uncaught, it ends a script with the status on which batch scripts requeue.
+    """
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(75)
+        self.reason = reason
+
+    def __str__(self) -> str:
+        return self.reason
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return Paused, (self.reason,)

@@ -1,5 +1,8 @@
 """Walkers: positions and random streams, packed into crowds of lanes."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..simd import WIDTH, LaneArray
@@ -7,7 +10,9 @@ from ..simd import WIDTH, LaneArray
 
 def to_lanes(by_walker: np.ndarray) -> np.ndarray:
     """[walker, ...] as [crowd, ..., lane]."""
-    return np.moveaxis(by_walker.reshape(-1, WIDTH, *by_walker.shape[1:]), 1, -1)
+    return np.moveaxis(
+        by_walker.reshape(len(by_walker) // WIDTH, WIDTH, *by_walker.shape[1:]), 1, -1
+    )
 
 
 def to_walkers(by_lane: np.ndarray) -> np.ndarray:
@@ -23,19 +28,37 @@ def pack_positions(positions: np.ndarray) -> LaneArray:
     return packed
 
 
-class Crowds:
-    """The walkers that one rank owns, from number `first` on."""
+@dataclass
+class Walkers:
+    """Walkers one by one, as they are stored."""
 
-    def __init__(self, first: int, positions: np.ndarray, streams: np.ndarray) -> None:
+    positions: np.ndarray  # [walker, electron, axis]
+    streams: np.ndarray  # [walker, word]
+    notes: np.ndarray  # [walker, column]: what a stage remembers of each
+
+    def part(self, start: int, stop: int) -> "Walkers":
+        return Walkers(self.positions[start:stop], self.streams[start:stop], self.notes[start:stop])
+
+    @staticmethod
+    def joined(parts: Sequence["Walkers"]) -> "Walkers":
+        arrays = zip(*((p.positions, p.streams, p.notes) for p in parts), strict=True)
+        return Walkers(*map(np.concatenate, arrays))
+
+
+class Crowds:
+    """The walkers that one rank owns, from crowd number `first` on."""
+
+    def __init__(self, first: int, walkers: Walkers) -> None:
         self.first = first
-        self.positions = pack_positions(positions)
-        self.streams = LaneArray(len(self), streams.shape[1], bits=True)
-        self.streams.data[:] = to_lanes(streams)
+        self.positions = pack_positions(walkers.positions)
+        self.streams = LaneArray(len(self), walkers.streams.shape[1], bits=True)
+        self.streams.data[:] = to_lanes(walkers.streams)
+        self.notes = LaneArray(len(self), walkers.notes.shape[1])
+        self.notes.data[:] = to_lanes(walkers.notes)
 
     def __len__(self) -> int:
         return self.positions.shape[0]
 
-    @property
-    def numbers(self) -> np.ndarray:
-        """Each walker's number in the whole run, as [crowd, lane]."""
-        return self.first + np.arange(len(self) * WIDTH).reshape(-1, WIDTH)
+    def walkers(self) -> Walkers:
+        arrays = self.positions, self.streams, self.notes
+        return Walkers(*(to_walkers(array.data).copy() for array in arrays))

@@ -118,7 +118,9 @@ class AllAtOnce(NamedTuple):
             accepted, moved, squared = splat(1.0) > 0.0, splat(0.0), splat(0.0)
         else:
             green, squared = self.green_ratio(walk)
-            accepted, moved = decide(walk, exp(2.0 * (found[0] - state[0]) + green), found[1] * state[1])
+            accepted, moved = decide(
+                walk, exp(2.0 * (found[0] - state[0]) + green), found[1] * state[1]
+            )
         for k in range(len(found)):
             state[k] = where(accepted, found[k], state[k])
         for i in range(electrons.number):

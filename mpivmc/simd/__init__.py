@@ -19,7 +19,7 @@ from .geometry import (
     transpose,
 )
 from .kernel import Kernel
-from .lanes import WIDTH, Mask, Matrix, Real, Vector, splat, sqrt, where, zeros_like
+from .lanes import WIDTH, Mask, Matrix, Real, Vector, across, lane, splat, sqrt, where, zeros_like
 from .streams import fill_normal, seed_stream, uniform
 
 __all__ = [
@@ -31,6 +31,7 @@ __all__ = [
     "Real",
     "Table",
     "Vector",
+    "across",
     "cofactors",
     "component",
     "dimensions",
@@ -39,6 +40,7 @@ __all__ = [
     "fill_normal",
     "identity_like",
     "inline",
+    "lane",
     "log",
     "norm",
     "outer",

@@ -62,6 +62,14 @@ class _Borrowed:
         """The same memory, for a range of the first index."""
         return self._view(self.data[start:stop], len(self.shape))
 
+    def row(self, index: int) -> Any:
+        """The same memory, for one value of the first index."""
+        return self._view(self.data[index], len(self.shape) - 1)
+
+    def in_rows_of_one(self) -> Any:
+        """The same memory, with a second index that is always 0."""
+        return self._view(self.data[:, np.newaxis], len(self.shape) + 1)
+
 
 class Table(_Borrowed):
     """Plain numbers, the same for every walker."""

@@ -122,7 +122,9 @@ def pick(_: Any, vectors: Any, choices: Any, row: Any) -> Any:
         at = context.cast(builder, values[2], row, types.intp)
         registers = []
         for axis in range(vectors.dtype.shape[0]):
-            choice = builder.load(address(context, builder, choices, values[1], [at, at.type(axis)]))
+            choice = builder.load(
+                address(context, builder, choices, values[1], [at, at.type(axis)])
+            )
             vector = address(context, builder, vectors, values[0], [choice])
             registers.append(builder.load(cgutils.gep(builder, vector, 0, axis), align=8))
         return cgutils.pack_array(builder, registers)
@@ -136,7 +138,9 @@ def read_vector(_: Any, numbers: Any, index: Any, like: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         at = context.cast(builder, values[1], index, types.intp)
-        first = address(context, builder, numbers, values[0], [builder.mul(at, at.type(*like.shape))])
+        first = address(
+            context, builder, numbers, values[0], [builder.mul(at, at.type(*like.shape))]
+        )
         return builder.load(builder.bitcast(first, like.llvm.as_pointer()), align=8)
 
     return like(numbers, index, like), generate

@@ -1,5 +1,6 @@
 """Functions that Python calls and numba compiles: once for each combination of components."""
 
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,8 @@ from .components import OPTIONS
 class Kernel:
     """Decorates the outermost function of a compiled computation."""
 
+    seconds_loading = 0.0  # by all kernels of this process, for timings to leave out
+
     def __init__(self, function: Callable[..., None]) -> None:
         self.function = function
         self.__doc__ = function.__doc__
@@ -25,7 +28,9 @@ class Kernel:
         """The machine code for arguments of just these types, which it does not check again."""
         signature = tuple(numba.typeof(argument) for argument in arguments)
         if signature not in self._dispatchers:
+            start = time.monotonic()
             self._dispatchers[signature] = self._load_or_compile(signature)
+            Kernel.seconds_loading += time.monotonic() - start
         return self._dispatchers[signature].overloads[signature].entry_point
 
     def _load_or_compile(self, signature: tuple[Any, ...]) -> Any:

@@ -141,6 +141,26 @@ def where(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
 
 
 @intrinsic
+def across(_: Any, x: Any) -> Any:
+    """The sum over the lanes, in a fixed order."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        total, reach = values[0], WIDTH
+        while reach := reach // 2:
+            partners = ir.VectorType(ir.IntType(32), WIDTH)([k ^ reach for k in range(WIDTH)])
+            total = builder.fadd(total, builder.shuffle_vector(total, total, partners))
+        return builder.extract_element(total, ir.IntType(32)(0))
+
+    return types.float64(x), generate
+
+
+@intrinsic
+def lane(_: Any, x: Any, number: Any) -> Any:
+    """One walker's value."""
+    return types.float64(x, number), lambda c, builder, s, values: builder.extract_element(*values)
+
+
+@intrinsic
 def zeros_like(_: Any, x: Any) -> Any:
     return x(x), lambda *_: x.llvm(None)
 

@@ -53,7 +53,13 @@ class Atom:
     @property
     def relaxation_time(self) -> float:
         """The imaginary time in which the slowest excitation dies away, roughly."""
-        return float(np.max(self._shell_radii()) / self._felt_charges().min()) * 2.0
+        left_behind = self.charge - (self.electrons - 1) * self.interaction
+        return max(2.0, float(self._shells().max())) / max(left_behind, 0.5) ** 2
+
+    @property
+    def diffusion_step(self) -> float:
+        """A DMC time step up to which the energy's error is linear in it."""
+        return min(0.4 / self.charge**2, 0.04)
 
     def potential(self) -> Nucleus:
         return Nucleus(float(self.charge))

@@ -45,6 +45,11 @@ class Dot:
         """The imaginary time in which the slowest excitation dies away."""
         return 1.0 / self.omega
 
+    @property
+    def diffusion_step(self) -> float:
+        """A DMC time step up to which the energy's error is linear in it."""
+        return 0.04 / self.omega / max(self.electrons / 6, 1.0) ** (1 / 3)
+
     def potential(self) -> Trap:
         return Trap(float(self.omega))
 

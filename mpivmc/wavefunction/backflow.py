@@ -115,4 +115,6 @@ def backflow(system: System, form: Form, parameters: Parameters, slater: Slater)
     )
     count, vector = system.electrons, (system.dimensions,)
     jacobian = LaneArray(count, count, of=vector * 2)
-    return Backflow(slater, f, g, LaneArray(count, of=vector), jacobian, LaneArray(count, of=vector))
+    return Backflow(
+        slater, f, g, LaneArray(count, of=vector), jacobian, LaneArray(count, of=vector)
+    )

@@ -80,7 +80,9 @@ class Expansion(NamedTuple):
         channel, centre, partner = electrons.channel(i, j), self.centre, self.partner
         s, following, distance = self.pair_powers(electrons, slot, j)
         power, zero = one(), splat(0.0)
-        value = by_pair = by_i = by_j = by_pair_i = by_pair_j = twice_pair = twice_i = twice_j = zero
+        value = by_pair = by_i = by_j = by_pair_i = by_pair_j = twice_pair = twice_i = twice_j = (
+            zero
+        )
         for k in range(partner.shape[3]):
             plain = slope_i = slope_j = laplacian_i = laplacian_j = zero
             for l in range(partner.shape[4]):

@@ -3,7 +3,17 @@
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
-from ...simd import LaneArray, Matrix, Real, Table, Vector, component, dimensions, dot, identity_like
+from ...simd import (
+    LaneArray,
+    Matrix,
+    Real,
+    Table,
+    Vector,
+    component,
+    dimensions,
+    dot,
+    identity_like,
+)
 from ..radial import distance_from_centre
 from .harmonics import Harmonics, harmonics, labels
 from .rows import Rows
@@ -40,7 +50,9 @@ class Central(NamedTuple):
             radial, slope = self.table[shell, VALUE], self.table[shell, SLOPE]
             angular, second = self.angular.value[harmonic], self.table[shell, SECOND]
             rows.value[j] = radial * angular
-            rows.gradient[slot, j] = radial * self.angular.gradient[0, harmonic] + slope * angular * r
+            rows.gradient[slot, j] = (
+                radial * self.angular.gradient[0, harmonic] + slope * angular * r
+            )
             rows.laplacian[slot, j] = angular * (second + (dimensions(r) - 1 + 2 * l) * slope)
 
     def curvatures(self, r: Vector, metric: Matrix, rows: Rows, slot: int) -> None:

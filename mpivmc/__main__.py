@@ -1,0 +1,5 @@
+"""`python -m mpivmc`."""
+
+from .cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,71 @@
+"""The trial function at positions of the caller's choosing, from the sampler's own kernels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .errors import InputError
+from .job import read_job
+from .running import JobSource, folder_of
+from .sampling import kernels
+from .sampling.crowds import pack_positions, to_walkers
+from .sampling.sampler import Sampler
+from .simd import WIDTH
+from .stages.problem import form_of, solve_orbitals, starting_parameters, system_of
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """One value for each configuration. `gradient` is that of ln|Psi|, shaped like the positions."""
+
+    log_psi: np.ndarray  # up to a constant, which may depend on the parameters
+    sign: np.ndarray
+    gradient: np.ndarray
+    local_energy: np.ndarray
+    kinetic: np.ndarray
+    external: np.ndarray
+    repulsion: np.ndarray
+    parameter_derivatives: dict[str, np.ndarray]  # of ln|Psi|
+
+
+def sampler_for(job: JobSource) -> Sampler:
+    """A sampler at the job's starting parameters."""
+    checked = read_job(job)
+    if checked.scan:
+        raise InputError("a scan has many trial functions. Remove 'scan' to evaluate one.")
+    parameters = starting_parameters(checked, folder_of(job))
+    sampler = Sampler(system_of(checked), form_of(checked, solve_orbitals(checked)))
+    sampler.set_parameters(parameters)
+    return sampler
+
+
+def evaluate(job: JobSource, positions: ArrayLike) -> Evaluation:
+    """At positions[configuration, electron, axis], with the spin-up electrons first."""
+    return evaluate_with(sampler_for(job), positions)
+
+
+def evaluate_with(sampler: Sampler, positions: ArrayLike) -> Evaluation:
+    shape = sampler.system.electrons, sampler.system.dimensions
+    wanted = f"positions must be numbers in the shape (configurations, {shape[0]}, {shape[1]})"
+    try:
+        given = np.asarray(positions, np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"{wanted}.") from None
+    if given.shape[1:] != shape:
+        raise InputError(f"{wanted}, not {given.shape}.")
+    count = len(given)
+    values = sampler.evaluate(
+        pack_positions(np.resize(given, (-(-count // WIDTH) * WIDTH, *shape)))
+    )
+    scalars, gradient, slopes = (to_walkers(array.data)[:count].copy() for array in values)
+    return Evaluation(
+        log_psi=scalars[:, kernels.LOG_PSI],
+        sign=scalars[:, kernels.SIGN],
+        gradient=gradient,
+        local_energy=scalars[:, kernels.ENERGY],
+        kinetic=scalars[:, kernels.KINETIC],
+        external=scalars[:, kernels.EXTERNAL],
+        repulsion=scalars[:, kernels.REPULSION],
+        parameter_derivatives=dict(zip(sampler.parameters.names, slopes.T, strict=True)),
+    )

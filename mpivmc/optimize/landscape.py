@@ -1,0 +1,81 @@
+"""The objective near the present parameters, as an update rule sees it: a bowl, and a fence."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .moments import Derivatives
+
+_LARGEST_LOG_STEP = 0.8
+
+
+@dataclass(frozen=True)
+class Landscape:
+    """A step s changes the objective by about gradient . s + s . hessian . s / 2."""
+
+    gradient: np.ndarray
+    hessian: np.ndarray  # positive definite
+    overlap: np.ndarray  # s . overlap . s is the variance of the change in ln|Psi|
+    fence: np.ndarray  # a step may be trusted while s . fence . s <= 1
+    gain: float  # how far below us the bottom of the bowl lies
+    noise: float  # how far below it would seem to lie, by chance, if we stood there
+
+    def gain_of(self, step: np.ndarray) -> float:
+        return float(-step @ (self.gradient + 0.5 * self.hessian @ step))
+
+    def reach_of(self, step: np.ndarray) -> float:
+        return float(np.sqrt(step @ self.fence @ step))
+
+    def best_length(self, direction: np.ndarray) -> float:
+        """The multiple of a direction that goes lowest."""
+        return float(-(self.gradient @ direction) / (direction @ self.hessian @ direction or 1.0))
+
+
+# What a rule keeps between iterations. It starts empty, and is emptied when a step is taken back.
+# Under "step" it finds the step last taken, which is its own, cut short at the fence.
+Memory = dict[str, np.ndarray]
+Rule = Callable[[Landscape, Memory], np.ndarray]
+
+
+def survey(
+    found: Derivatives,
+    scales: np.ndarray,
+    logarithmic: np.ndarray,
+    damping: np.ndarray,
+    least_curvature: float,
+    radius: float,
+) -> Landscape:
+    """The landscape in coordinates whose unit step changes the parameters by `scales`.
+
+    `damping` is the fraction added to the overlap's diagonal, which holds back combinations of
+    parameters that barely change Psi. `radius` is the change in ln|Psi| that a step may make.
+    """
+    outer = np.outer(scales, scales)
+    gradient, overlap = scales * found.gradient, outer * found.overlap
+    added = np.diag(damping * np.diag(overlap))
+    overlap = overlap + added
+    spreads = np.sqrt(np.diag(overlap))
+    root = spreads[:, None] * _power(overlap / np.outer(spreads, spreads), 0.5)
+    whiten = np.linalg.inv(root)
+
+    # Relative to the probes' own overlap, their Hessian is a set of excitation energies, and far
+    # less noisy than it is alone. The overlap of all samples then turns these back into a Hessian.
+    own = _power(whiten @ (outer * found.probe_overlap + added) @ whiten.T, -0.5) @ whiten
+    curvatures, axes = np.linalg.eigh(own @ (outer * found.hessian) @ own.T)
+    curvatures = np.maximum(np.abs(curvatures), least_curvature)
+
+    to_depths = axes.T @ whiten / np.sqrt(2 * curvatures)[:, None]
+    return Landscape(
+        gradient,
+        (root @ axes * curvatures) @ (root @ axes).T,
+        overlap,
+        overlap / radius**2 + np.diag(logarithmic / _LARGEST_LOG_STEP**2),
+        gain=float(((to_depths @ gradient) ** 2).sum()),
+        noise=float(((to_depths @ (scales * found.fluctuations).T) ** 2).sum()),
+    )
+
+
+def _power(matrix: np.ndarray, exponent: float) -> np.ndarray:
+    values, vectors = np.linalg.eigh(matrix)
+    return (vectors * np.maximum(values, 1e-14) ** exponent) @ vectors.T

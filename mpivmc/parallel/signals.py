@@ -1,0 +1,32 @@
+"""USR1, TERM and INT ask for a pause. Schedulers repeat them, so a second one means no more."""
+
+import contextlib
+import signal
+import threading
+from collections.abc import Iterator
+
+_PAUSING = (signal.SIGUSR1, signal.SIGTERM, signal.SIGINT)
+
+received = threading.Event()
+
+
+def listen() -> None:
+    """From now on, these signals only set `received`."""
+    for number in _PAUSING:
+        signal.signal(number, lambda *_: received.set())
+
+
+@contextlib.contextmanager
+def listening() -> Iterator[None]:
+    """Listens for a while, then gives a caller's handlers back. Only the main thread can."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handlers = {number: signal.getsignal(number) for number in _PAUSING}
+    listen()
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+        received.clear()

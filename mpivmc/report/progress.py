@@ -1,0 +1,78 @@
+"""A run's progress on standard error: a bar on a terminal, timestamped lines in a batch log."""
+
+import contextlib
+import sys
+import time
+from collections.abc import Callable, Iterator
+
+Progress = Callable[[], tuple[float, str]]  # the fraction done, and a few words on the energy
+
+
+class Silent:
+    def note(self, text: str) -> None:
+        pass
+
+    def show(self, stage: str, progress: Progress, last: bool) -> None:
+        pass
+
+
+class Lines(Silent):
+    """Lines come ever more rarely, so that a week's log stays short."""
+
+    def __init__(self) -> None:
+        self._started = self._looked = time.monotonic()
+        self._last_line = ""
+
+    def note(self, text: str) -> None:
+        with contextlib.suppress(OSError):  # a log that cannot be written must not end the run
+            print(time.strftime("%Y-%m-%d %H:%M:%S"), text, file=sys.stderr, flush=True)
+
+    def show(self, stage: str, progress: Progress, last: bool) -> None:
+        now = time.monotonic()
+        if last or now - self._looked > min(2 + (now - self._started) / 20, 600):
+            self._looked, (fraction, text) = now, progress()
+            done = "done" if last else f"{min(fraction, 0.99):4.0%}"
+            if (line := f"{stage:8} {done}  {text}") != self._last_line:
+                self.note(line)
+                self._last_line = line
+
+
+class Bar(Silent):
+    def __init__(self) -> None:
+        from rich import progress
+        from rich.console import Console
+
+        self.bars = progress.Progress(
+            progress.TextColumn("{task.description:8}"),
+            progress.BarColumn(bar_width=16),
+            progress.TimeElapsedColumn(),
+            progress.TextColumn("{task.fields[text]}", markup=False),
+            console=Console(stderr=True),
+            auto_refresh=False,
+            transient=True,
+        )
+        self._task = self.bars.add_task("compiling", total=1.0, text="once for each kind of system")
+        self._looked = 0.0
+
+    def note(self, text: str) -> None:
+        self.bars.console.print(text, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+    def show(self, stage: str, progress: Progress, last: bool) -> None:
+        if last or time.monotonic() - self._looked > 0.2:
+            self._looked, (fraction, text) = time.monotonic(), progress()
+            completed = min(fraction, 0.99)
+            self.bars.update(
+                self._task, description=stage, completed=completed, text=text, refresh=True
+            )
+            if last:
+                self.note(f"{stage:8} {text}")
+
+
+@contextlib.contextmanager
+def display(quiet: bool) -> Iterator[Silent]:
+    if quiet or not sys.stderr.isatty():
+        yield Silent() if quiet else Lines()
+        return
+    bar = Bar()
+    with bar.bars:
+        yield bar

@@ -1,0 +1,103 @@
+"""One job's stages and their state: all that a checkpoint holds."""
+
+import platform
+from dataclasses import dataclass, field
+from typing import Any
+
+import llvmlite.binding
+import numpy as np
+
+from ..hartree_fock.solution import HartreeFock
+from ..job import Job
+from ..parallel.team import Team
+from ..results.result import Result
+from ..results.summaries import HartreeFockSummary
+from ..sampling.crowds import Walkers
+from ..version import __version__
+from ..wavefunction.terms import parameter_names
+from . import desk
+from .dmc import Dmc, DmcState
+from .optimize import Optimize, OptimizeState
+from .problem import form_of, system_of
+from .stage import Context, Findings, Stage
+from .vmc import Vmc, VmcState
+from .warm_up import WarmUp, WarmUpState
+
+
+@dataclass
+class State:
+    parameters: np.ndarray
+    hartree_fock: HartreeFock | None = None
+    first_warm_up: WarmUpState = field(default_factory=WarmUpState)  # for the optimisation
+    optimize: OptimizeState = field(default_factory=OptimizeState)
+    warm_up: WarmUpState = field(default_factory=WarmUpState)  # for what is measured
+    vmc: VmcState = field(default_factory=VmcState)
+    dmc: DmcState = field(default_factory=DmcState)
+    walkers: dict[str, Walkers] = field(default_factory=dict)
+    counts: dict[str, np.ndarray] = field(default_factory=dict)
+
+
+class Calculation:
+    """`job` must have its seed and its number of walkers."""
+
+    def __init__(self, job: Job, state: State) -> None:
+        assert job.sampling.seed is not None and job.sampling.walkers != "auto"
+        system, form = system_of(job), form_of(job, state.hartree_fock)
+        names, sampling = parameter_names(system, form), job.sampling
+        self.state = state
+        self.context = context = Context(
+            job, system, form, names, state.parameters, int(sampling.walkers), job.sampling.seed
+        )
+        self.stages: list[Stage] = []
+        if job.optimize:
+            self.stages.append(WarmUp(context, state.first_warm_up, first=True, last=False))
+            self.stages.append(Optimize(context, state.optimize, state.first_warm_up))
+        if job.vmc or job.dmc:
+            self.stages.append(WarmUp(context, state.warm_up, first=not job.optimize, last=True))
+        if job.vmc:
+            self.stages.append(Vmc(context, state.vmc, state.warm_up))
+        if job.dmc:
+            self.stages.append(Dmc(context, state.dmc, state.warm_up))
+
+    def hand_out(self, team: Team) -> None:
+        """Gives the ranks the problem and any stored walkers."""
+        team.together(desk.set_up, self.context.system, self.context.form, self.context.seed)
+        desk.hand_out(team, self.state.walkers)
+
+    def collect(self, team: Team) -> None:
+        """Brings the state up to date with what the ranks hold."""
+        self.state.walkers = team.together(desk.collect_walkers)
+        for name, counts in team.together(desk.collect_counts).items():
+            self.state.counts[name] = self.state.counts.get(name, 0) + counts
+
+    def result(self, team: Team) -> Result:
+        """As of the last `collect`."""
+        context, state, findings = self.context, self.state, Findings()
+        for stage in self.stages:
+            stage.report(findings, state.walkers, state.counts)
+        if state.hartree_fock:
+            findings.fields["hartree_fock"] = HartreeFockSummary(state.hartree_fock.energy)
+        return Result(
+            "finished" if all(stage.finished() for stage in self.stages) else "unfinished",
+            context.job.as_dict(),
+            context.seed,
+            context.walkers,
+            __version__,
+            dict(zip(context.names, state.parameters.tolist(), strict=True)),
+            findings.warnings,
+            _provenance(team),
+            **findings.fields,
+        )
+
+
+def _provenance(team: Team) -> dict[str, Any]:
+    import h5py
+    import numba
+
+    return {
+        "python": platform.python_version(),
+        **{module.__name__: module.__version__ for module in (np, numba, llvmlite, h5py)},
+        "mpi": team.world.library,
+        "processor": llvmlite.binding.get_host_cpu_name(),
+        "ranks": team.world.size,
+    }

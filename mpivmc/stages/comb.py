@@ -1,0 +1,64 @@
+"""Resampling of weighted walkers by a comb that spans all ranks.
+
+Lay the walkers end to end, each as long as its weight, and put down a comb with one evenly spaced
+tooth for each slot: a slot takes the walker under its tooth. The population stays fixed, and each
+walker has as many copies as its weight asks for, on average. Weights are integers, so every rank
+agrees on where the teeth fall.
+"""
+
+import numpy as np
+
+from ..parallel.team import Team
+from ..sampling.crowds import Crowds, Walkers, to_lanes, to_walkers
+from ..simd import WIDTH
+from .desk import own_walkers
+
+_UNIT = 2**30
+
+
+def whole_weights(weights: np.ndarray) -> np.ndarray:
+    """Bounded, so that a million of them cannot overflow."""
+    return np.rint(np.clip(np.nan_to_num(weights) * _UNIT, 2**10, _UNIT * 1024.0)).astype(int)
+
+
+def resample(
+    team: Team, rows: np.ndarray, weights: np.ndarray, slots: int, total: int, offset: float
+) -> np.ndarray:
+    """The rows under the teeth of this rank's slots. `offset`, from 0 to 1, places the comb."""
+    world, spacing = team.world, total // slots
+    start = world.total_before(int(weights.sum())) - int(offset * spacing)
+    ends = start + np.cumsum(weights)
+    first, stop = (
+        min(max(-(-int(at) // spacing), 0), slots) for at in (start, start + weights.sum())
+    )
+    chosen = rows[np.searchsorted(ends, spacing * np.arange(first, stop), side="right")]
+
+    outgoing, slot = {}, first
+    while slot < stop:
+        rank = world.owner(slots // WIDTH, slot // WIDTH)
+        end = min(own_walkers(team, slots, rank).stop, stop)
+        outgoing[rank], slot = chosen[slot - first : end - first], end
+    arrived = world.exchange(outgoing, len(own_walkers(team, slots, world.rank)))
+    return np.concatenate([rows[:0], *arrived])
+
+
+def comb(team: Team, name: str, total: int, slots: int, offset: float) -> None:
+    """Positions and notes travel. Streams stay with their slots, so that copies part ways."""
+    crowds = team.desk.ensembles[name]
+    positions, notes = to_walkers(crowds.positions.data), to_walkers(crowds.notes.data)
+    rows = np.concatenate([positions, notes[..., None]], axis=2)
+    rows = resample(team, rows, team.desk.weights, slots, total, offset)
+    crowds.positions.data[:], crowds.notes.data[:] = (
+        to_lanes(rows[..., :-1]),
+        to_lanes(rows[..., -1]),
+    )
+
+
+def spawn(team: Team, source: str, sources: int, target: str, slots: int, key: int) -> None:
+    """A new ensemble of any size, with a note for each electron, from evenly chosen walkers."""
+    positions = to_walkers(team.desk.ensembles[source].positions.data)
+    weights = np.full(len(positions), _UNIT)
+    positions = resample(team, positions, weights, slots, sources * _UNIT, 0.5)
+    own = own_walkers(team, slots, team.world.rank)
+    walkers = Walkers(positions, team.desk.streams(key, own), np.zeros(positions.shape[:2]))
+    team.desk.ensembles[target] = Crowds(own.start // WIDTH, walkers)

@@ -1,0 +1,102 @@
+"""What each rank keeps between blocks, and the errands that fill, copy and collect it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..parallel.tally import Tally
+from ..parallel.team import Team
+from ..sampling.crowds import Crowds, Walkers
+from ..sampling.sampler import Sampler
+from ..simd import WIDTH, seed_stream
+from ..systems import System
+from ..wavefunction.form import Form
+
+# Walkers are independent, so the scatter among groups of them is an error bar for any sum.
+GROUPS = 32
+
+_START, _STREAM = 0, 1  # the first key of a seed sequence: what its numbers are for
+
+
+@dataclass
+class Desk:
+    """`ensembles` are this rank's parts of the named sets of walkers."""
+
+    sampler: Sampler
+    seed: int
+    ensembles: dict[str, Crowds] = field(default_factory=dict)
+    counts: dict[str, np.ndarray] = field(default_factory=dict)  # since they were last collected
+    weights: np.ndarray | None = None  # from a DMC block, for the comb that follows it
+
+    def streams(self, key: int, walkers: range) -> np.ndarray:
+        states = [seed_stream(self.seed, _STREAM, key, walker) for walker in walkers]
+        return np.array(states, np.uint64).reshape(-1, 4)
+
+
+def own_walkers(team: Team, walkers: int, rank: int) -> range:
+    crowds = team.world.share(walkers // WIDTH, rank)
+    return range(crowds.start * WIDTH, crowds.stop * WIDTH)
+
+
+def first_groups(first: int, crowds: int) -> np.ndarray:
+    """The group of each crowd's first walker. Walker w is in group w mod GROUPS."""
+    return (first + np.arange(crowds)) * WIDTH % GROUPS
+
+
+def add_by_group(tally: Tally, name: str, first: int, values: np.ndarray) -> None:
+    """Adds values[crowd, lane, ...] to sums of [group, ...]."""
+    period = GROUPS // WIDTH
+    for crowd, group in enumerate(first_groups(first, min(len(values), period))):
+        tally.add(name, values[crowd::period], slice(group, group + WIDTH))
+
+
+def set_up(team: Team, system: System, form: Form, seed: int) -> None:
+    team.desk = Desk(Sampler(system, form), seed)
+
+
+def populate(team: Team, name: str, walkers: int, notes: int) -> None:
+    """Makes new walkers, each from the seed and its own number."""
+    desk, own = team.desk, own_walkers(team, walkers, team.world.rank)
+    system = desk.sampler.system
+    positions = np.empty((len(own), system.electrons, system.dimensions))
+    for position, walker in zip(positions, own, strict=True):
+        seeds = np.random.SeedSequence(desk.seed, spawn_key=(_START, walker))
+        np.random.default_rng(seeds).standard_normal(out=position)
+    positions *= system.starting_spreads()[:, None]
+    new = Walkers(positions, desk.streams(0, own), np.zeros((len(own), notes)))
+    desk.ensembles[name] = Crowds(own.start // WIDTH, new)
+
+
+def copy(team: Team, source: str, target: str, key: int) -> None:
+    """Copies an ensemble's positions. The copy has blank notes, and the streams that `key` names."""
+    crowds = team.desk.ensembles[source]
+    walkers, first = crowds.walkers(), crowds.first * WIDTH
+    walkers.streams = team.desk.streams(key, range(first, first + len(walkers.streams)))
+    walkers.notes[:] = 0
+    team.desk.ensembles[target] = Crowds(crowds.first, walkers)
+
+
+def collect_walkers(team: Team) -> dict[str, Walkers]:
+    own = {name: crowds.walkers() for name, crowds in team.desk.ensembles.items()}
+    parts = team.world.gather(own)
+    return {name: Walkers.joined([part[name] for part in parts]) for name in own if parts}
+
+
+def collect_counts(team: Team) -> dict[str, np.ndarray]:
+    """The counts are integers, so it does not matter when they are collected."""
+    counts, team.desk.counts = team.desk.counts, {}
+    for name in sorted(counts):
+        team.world.add_up(counts[name])
+    return counts
+
+
+def hand_out(team: Team, ensembles: dict[str, Walkers]) -> None:
+    """Shares stored walkers among the ranks, however many those are now."""
+    for name, walkers in ensembles.items():
+        shares = [own_walkers(team, len(walkers.streams), rank) for rank in range(team.world.size)]
+        parts = [(own.start // WIDTH, walkers.part(own.start, own.stop)) for own in shares]
+        team.together(_receive, name, parts=parts)
+
+
+def _receive(team: Team, name: str, parts: list[tuple[int, Walkers]] | None = None) -> None:
+    team.desk.ensembles[name] = Crowds(*team.world.scatter(parts or []))

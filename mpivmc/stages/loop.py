@@ -1,0 +1,76 @@
+"""The one loop over blocks: checkpoints, pauses and progress, for every stage."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Protocol
+
+from ..errors import Paused, RunError
+from ..parallel import signals
+from ..parallel.team import Team
+from ..results.result import Result
+from ..simd import Kernel
+from ..storage import atomic, hdf5
+from ..storage.trees import to_tree
+from .calculation import Calculation
+from .stage import Progress
+
+
+class Display(Protocol):
+    def note(self, text: str) -> None: ...
+
+    def show(self, stage: str, progress: Callable[[], Progress], last: bool) -> None:
+        """Called after every block. It asks for the progress only if it wants to show it."""
+
+
+def save(calculation: Calculation, team: Team, path: Path | None) -> Result:
+    result = calculation.result(team)
+    if path is not None:
+        content = hdf5.encode(result.as_tree() | {"state": to_tree(calculation.state)})
+        try:
+            atomic.replace(path, content)
+        except OSError as error:
+            raise RunError(
+                f"cannot write {path}: {error.strerror}. Any earlier checkpoint stays: mend "
+                "this, and run the same command again."
+            ) from None
+    return result
+
+
+def run_blocks(
+    calculation: Calculation, team: Team, path: Path | None, deadline: float, display: Display
+) -> Result:
+    """Runs to the end, or raises `Paused`. `deadline` is on the clock of `time.monotonic`."""
+    every, saved_at, saving = calculation.context.job.checkpoint.every, time.monotonic(), 0.0
+    calculation.hand_out(team)
+    for stage in calculation.stages:
+        finished = stage.finished()
+        while not finished:
+            start = time.monotonic() - Kernel.seconds_loading
+            stage.advance(team)
+            finished = stage.finished()
+            display.show(stage.name, stage.progress, finished)
+            now = time.monotonic()
+            seconds = now - Kernel.seconds_loading - start
+            stage.state.seconds += seconds
+
+            signalled = team.signalled or signals.received.is_set()
+            pausing = signalled or now + seconds + saving > deadline
+            if pausing or (path is not None and now - saved_at >= every):
+                calculation.collect(team)
+                result = save(calculation, team, path)
+                saved_at = time.monotonic()
+                saving = saved_at - now
+                stage.state.seconds += saving
+                if result.status == "finished":
+                    return result
+                if pausing:
+                    raise paused("on a signal" if signalled else "at the time limit", path)
+    calculation.collect(team)
+    return save(calculation, team, path)
+
+
+def paused(why: str, path: Path | None) -> Paused:
+    if path is None:
+        return Paused(f"stopped {why}. Without an output file, there is no checkpoint.")
+    return Paused(f"paused {why}. Run the same command again to go on with {path}.")

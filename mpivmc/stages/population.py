@@ -1,0 +1,153 @@
+"""One DMC population at one time step: a block of weighted sweeps, and then the comb."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..parallel.tally import Shapes, Tally
+from ..parallel.team import Team
+from ..results.curves import Trace
+from ..results.summaries import DmcRun
+from ..sampling import averages
+from ..sampling.averages import DIFFUSED, FINAL_WEIGHT, LIMITED, MOVES, WEIGHT, WEIGHTED_ENERGY
+from ..sampling.crowds import to_walkers
+from ..sampling.sampler import Step
+from ..simd import LaneArray
+from ..statistics.blocking import Blocking, block
+from ..statistics.estimate import Estimate
+from ..statistics.series import BinnedSeries
+from .comb import comb, whole_weights
+from .densities import Grid, count_snapshots
+from .desk import GROUPS, Desk
+from .stage import Context
+from .walking import Walk
+
+STUCK_SWEEPS = 200
+
+_COMB_KEY = 2  # the first key of the seed sequence that places the comb
+# A row of the series: the block's sums, and then its weight and energy without population control.
+_FREE_WEIGHT, _FREE_ENERGY = averages.WEIGHED, averages.WEIGHED + 1
+
+
+@dataclass(frozen=True)
+class Diffuse(Walk):
+    """Yields the sums of `averages.weigh`, and leaves the weights on the desk for the comb.
+
+    A walker's notes are the sweeps for which each of its electrons has not moved.
+    """
+
+    effective_step: float
+    limit: float
+    grid: Grid | None
+    group: int
+
+    def shapes(self) -> Shapes:
+        return {"weighed": (averages.WEIGHED,), "comb": (2,), "stuck": ()}
+
+    def carry_out(self, desk: Desk, tally: Tally) -> None:
+        crowds, sampler = self.begin(desk), desk.sampler
+        if self.grid:  # straight after the comb, all walkers weigh the same
+            self.grid.make_room(desk, "dmc")
+            groups = np.full(len(crowds), self.group)
+            count_snapshots(desk, "dmc", self.grid, crowds.positions.in_rows_of_one(), groups, 0)
+        before, sums = (
+            crowds.positions.data[:, :, 0].copy(),
+            LaneArray(len(crowds), averages.WEIGHED),
+        )
+        for batch, trail in sampler.walk(crowds, self.step, self.sweeps):
+            weighing = self.reference, self.limit, self.effective_step
+            sampler.call(
+                averages.weigh, trail.records, *weighing, sums.part(batch.start, batch.stop)
+            )
+        ages = crowds.notes.data
+        ages[:] = (ages + self.sweeps) * (crowds.positions.data[:, :, 0] == before)
+        by_walker = to_walkers(sums.data)
+        desk.weights = whole_weights(by_walker[:, FINAL_WEIGHT])
+        tally.add("weighed", by_walker)
+        tally.add(
+            "comb", np.array([divmod(int(desk.weights.sum()), 2**30)])
+        )  # too long for a float
+        tally.add("stuck", np.array([np.count_nonzero(ages >= STUCK_SWEEPS)]))
+
+
+@dataclass
+class Population:
+    time_step: float
+    sweeps: int  # in a block
+    unsettled: int  # blocks of equilibration still to come
+    reference: float  # the energy that leaves a weight as it is; frozen after equilibration
+    diffusion: float = 1.0  # the share of the proposed diffusion that is accepted; likewise
+    blocks: int = 0
+    stuck: int = 0  # blocks that ended with a stuck electron
+    growth: np.ndarray = field(default_factory=lambda: np.zeros(0))  # energies of the last blocks
+    series: BinnedSeries = field(default_factory=lambda: BinnedSeries.empty(_FREE_ENERGY + 1))
+
+    def advance(self, team: Team, context: Context, number: int, grid: Grid | None) -> None:
+        assert context.job.dmc is not None
+        name, walkers, system = f"dmc_{number}", context.job.dmc.walkers, context.system
+        span = self.sweeps * self.time_step
+        # Blocks that are close in time share a group, so that the groups are independent.
+        group = int(self.series.steps * span / (2 * system.relaxation_time)) % GROUPS
+        sums = team.order(
+            Diffuse(
+                name,
+                context.parameters,
+                Step("dmc", self.time_step),
+                self.sweeps,
+                self.reference,
+                effective_step=self.time_step * self.diffusion,
+                limit=0.2 * math.sqrt(system.electrons / self.time_step),  # Zen and others (2016)
+                grid=None if self.unsettled else grid,
+                group=group,
+            )
+        )
+        seeds = np.random.SeedSequence(context.seed, spawn_key=(_COMB_KEY, number, self.blocks))
+        total = (int(sums["comb"][0]) << 30) + int(sums["comb"][1])
+        team.together(comb, name, total, walkers, int(seeds.generate_state(1)[0]) / 2**32)
+        self.blocks, self.stuck = self.blocks + 1, self.stuck + bool(sums["stuck"])
+        self._take_in(sums["weighed"] / walkers, math.ceil(system.relaxation_time / span))
+
+    def _take_in(self, means: np.ndarray, memory: int) -> None:
+        """The comb resets the total weight, which favours times when the energy was high.
+
+        Putting back what it took from the last `memory` blocks removes that bias (Umrigar,
+        Nightingale and Runge 1993).
+        """
+        span = self.sweeps * self.time_step * self.diffusion
+        taken = math.exp(min(max(-span * (self.growth - self.reference).sum(), -30.0), 30.0))
+        growth = self.reference - math.log(max(means[FINAL_WEIGHT], 1e-30)) / span
+        self.growth = np.append(self.growth, growth)[-memory:]
+        if self.unsettled:
+            self.unsettled -= 1
+            share = max(1 / self.blocks, 0.2)
+            self.reference += share * float(means[WEIGHTED_ENERGY] / max(means[WEIGHT], 1e-30))
+            self.diffusion += share * (
+                max(float(means[DIFFUSED]) / self.sweeps, 1e-3) - self.diffusion
+            )
+        else:
+            self.series.extend([[*means, *(taken * means[[WEIGHT, WEIGHTED_ENERGY]])]])
+
+    def trace(self) -> Trace:
+        weight, energy = self.series.sums[:, _FREE_WEIGHT], self.series.sums[:, _FREE_ENERGY]
+        shifts = np.divide(energy, weight, out=np.zeros_like(energy), where=weight > 0)
+        return Trace(self.reference + shifts, weight, self.series.width * self.sweeps)
+
+    def blocking(self) -> Blocking:
+        trace = self.trace()
+        return block(trace.energy, trace.weight)
+
+    def summary(self, walkers: int) -> DmcRun:
+        blocking, totals = self.blocking(), self.series.sums.sum(axis=0)
+        sweeps = self.series.steps * self.sweeps
+        controlled = self.reference + totals[WEIGHTED_ENERGY] / totals[WEIGHT]
+        autocorrelation = blocking.autocorrelation * self.series.width * self.sweeps
+        return DmcRun(
+            self.time_step,
+            Estimate(blocking.mean, blocking.error, autocorrelation),
+            samples=sweeps * walkers,
+            acceptance=float(totals[MOVES] / sweeps),
+            effective_time_step=self.time_step * self.diffusion,
+            population_correction=float(blocking.mean - controlled),
+            limited=float(totals[LIMITED] / sweeps),
+        )

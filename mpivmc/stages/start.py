@@ -1,0 +1,115 @@
+"""Opens a job's output: starts afresh, resumes, extends, or finds that nothing is left to do."""
+
+import contextlib
+import secrets
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import InputError, RunError
+from ..job import Job, check_continuation, read_job
+from ..parallel import signals
+from ..parallel.team import Team
+from ..results.result import Result, load, result_in
+from ..simd import WIDTH
+from ..storage import atomic, hdf5
+from ..storage.trees import from_tree
+from .calculation import Calculation, State
+from .loop import Display, paused, run_blocks, save
+from .problem import solve_orbitals, starting_parameters
+
+_FEWEST_WALKERS = 256
+
+
+@dataclass(frozen=True)
+class Sitting:
+    """What belongs to this start of the program rather than to the job."""
+
+    team: Team
+    display: Display
+    folder: Path  # the job file's
+    fresh: bool
+    deadline: float
+
+    def check_for_pause(self, path: Path | None) -> None:
+        if self.team.signalled or signals.received.is_set():
+            raise paused("on a signal", path)
+        if time.monotonic() > self.deadline:
+            raise paused("at the time limit", path)
+
+
+def finished_result(job: Job, path: Path | None, sitting: Sitting) -> Result | None:
+    """The stored result, if it is all that the job asks for. Refuses a job that does not match."""
+    if path is not None and path.is_dir():
+        raise InputError(f"the output {path} is a folder. Name a file, such as {path / 'run.h5'}.")
+    if path is None or sitting.fresh or not path.exists():
+        return None
+    try:
+        stored = load(path)
+    except InputError as error:
+        raise InputError(f"{error} Choose another output, or replace it with --fresh.") from None
+    asked, done = _continued(job, stored, path).as_dict(), dict(stored.job)
+    del asked["checkpoint"], done["checkpoint"]
+    return stored if stored.status == "finished" and asked == done else None
+
+
+def run_job(job: Job, path: Path | None, sitting: Sitting) -> Result:
+    if path is not None and path.is_symlink():
+        path = path.resolve()  # a rename would replace the link, not the file
+    with atomic.claim(path) if path else contextlib.nullcontext():
+        if path is not None and path.exists() and not sitting.fresh:
+            calculation = _resumed(job, path)
+            sitting.display.note(f"resuming {path}")
+        else:
+            calculation = _started(job, sitting)
+            try:
+                save(calculation, sitting.team, path)  # from here on, the seed cannot be lost
+            except RunError as error:
+                raise InputError(str(error)) from None
+        _warn_of_idle_ranks(calculation, sitting)
+        return run_blocks(calculation, sitting.team, path, sitting.deadline, sitting.display)
+
+
+def automatic_walkers(ranks: int) -> int:
+    return max(_FEWEST_WALKERS, WIDTH * ranks)
+
+
+def _started(job: Job, sitting: Sitting) -> Calculation:
+    if job.sampling.seed is None:
+        job = job.with_values({"sampling.seed": secrets.randbits(32)})
+    if job.sampling.walkers == "auto":
+        job = job.with_values({"sampling.walkers": automatic_walkers(sitting.team.world.size)})
+    return Calculation(job, State(starting_parameters(job, sitting.folder), solve_orbitals(job)))
+
+
+def _resumed(job: Job, path: Path) -> Calculation:
+    try:
+        tree = hdf5.read(path)
+        stored = result_in(tree, path)
+        try:
+            state = from_tree(State, tree["state"])
+        except (KeyError, TypeError, ValueError) as error:
+            raise hdf5.damaged(path, error) from None
+    except InputError as error:
+        raise InputError(f"{error} Choose another output, or replace it with --fresh.") from None
+    return Calculation(_continued(job, stored, path), state)
+
+
+def _continued(job: Job, stored: Result, path: Path) -> Job:
+    try:
+        return check_continuation(read_job(stored.job), job)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _warn_of_idle_ranks(calculation: Calculation, sitting: Sitting) -> None:
+    job, ranks = calculation.context.job, sitting.team.world.size
+    counts = {"sampling": calculation.context.walkers} | (
+        {"dmc": job.dmc.walkers} if job.dmc else {}
+    )
+    for section, walkers in counts.items():
+        if walkers < WIDTH * ranks:
+            sitting.display.note(
+                f"warning: {walkers} walkers keep only {walkers // WIDTH} of the {ranks} ranks "
+                f"busy. Use fewer ranks, or set {section}.walkers to at least {WIDTH * ranks}."
+            )

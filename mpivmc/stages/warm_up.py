@@ -1,0 +1,112 @@
+"""Tunes the step, and walks until the walkers have forgotten where they started."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..parallel.team import Team
+from ..sampling.averages import SQUARE
+from ..sampling.crowds import Walkers
+from ..sampling.kernels import ACCEPTANCE, ENERGY, EXTERNAL, KINETIC, PAIR_DISTANCE
+from ..statistics.estimate import ROUNDING
+from . import tuning
+from .desk import populate
+from .pace import longest_block, power_of_two_below
+from .stage import Context, Findings, Progress
+from .walking import GROUP_MEANS, NOTES, Settle, mean_and_error
+
+MAIN = "main"  # the ensemble that warms up and optimises, and from which the others start
+
+_TUNING_ROUNDS, _TUNING_SWEEPS = 12, 4
+_MOST_WINDOWS = 8
+_WATCHED = [ENERGY, EXTERNAL, PAIR_DISTANCE]
+
+
+@dataclass
+class WarmUpState:
+    """After tuning come windows that double in length, until two in a row agree."""
+
+    step: float = 0.0
+    rounds: int = 0
+    windows: int = 0
+    sweeps: int = 0  # of the present window
+    present: np.ndarray = field(default_factory=lambda: np.zeros(GROUP_MEANS))
+    previous: np.ndarray = field(default_factory=lambda: np.zeros(GROUP_MEANS))
+    settled: bool = False
+    # What later stages need to know of the trial function.
+    energy: float = 0.0
+    variance: float = 0.0
+    kinetic: float = 0.0
+    outermost: float = 0.0  # the mean radius of a walker's outermost electron
+    seconds: float = 0.0
+
+
+class WarmUp:
+    name = "warm-up"
+
+    def __init__(self, context: Context, state: WarmUpState, first: bool, last: bool) -> None:
+        self.context, self.state, self._first, self._last = context, state, first, last
+
+    def finished(self) -> bool:
+        # A poor starting point need not be sampled perfectly to show the way down.
+        return self.state.settled or self.state.windows >= (_MOST_WINDOWS if self._last else 3)
+
+    def advance(self, team: Team) -> None:
+        context, state = self.context, self.state
+        if state.rounds == 0:
+            state.step = tuning.first_size(context)
+            if self._first:
+                team.together(populate, MAIN, context.walkers, NOTES)
+        is_tuning = state.rounds < _TUNING_ROUNDS
+        sweeps = _TUNING_SWEEPS if is_tuning else self._window()
+        sweeps = min(sweeps, longest_block(context.system, context.form))
+        step = tuning.tunable_step(context, state.step)
+        sums = team.order(Settle(MAIN, context.parameters, step, sweeps, state.energy))
+        state.outermost = float(sums["outermost"]) / context.walkers
+        if is_tuning:
+            state.rounds += 1
+            self._take_in(sums["groups"])
+            return
+        state.present, state.sweeps = state.present + sums["groups"], state.sweeps + sweeps
+        if state.sweeps >= self._window():
+            self._close_window()
+
+    def _window(self) -> int:
+        forgetting = tuning.sweeps_to_forget(self.context, self.state.step)
+        return power_of_two_below(32 * forgetting) << max(self.state.windows - 1, 0)
+
+    def _close_window(self) -> None:
+        state = self.state
+        means = state.present / np.maximum(state.present[:, -1:], 1)
+        means[:, ENERGY] += state.energy
+        if state.windows > 0:
+            change, error = mean_and_error(
+                np.column_stack([(means - state.previous)[:, :-1], means[:, -1]])
+            )
+            allowed = 3 * error + ROUNDING * np.abs(means[0, :-1])
+            state.settled = bool((np.abs(change) <= allowed)[_WATCHED].all())
+        self._take_in(state.present)
+        state.previous, state.present = means, np.zeros(GROUP_MEANS)
+        state.windows, state.sweeps = state.windows + 1, 0
+
+    def _take_in(self, groups: np.ndarray) -> None:
+        state, (mean, _) = self.state, mean_and_error(groups)
+        state.step = tuning.retuned(self.context, state.step, mean[ACCEPTANCE])
+        state.variance = max(float(mean[SQUARE] - mean[ENERGY] ** 2), 0.0)
+        state.energy += float(mean[ENERGY])
+        state.kinetic = float(mean[KINETIC])
+
+    def progress(self) -> Progress:
+        state = self.state
+        done = 0.4 * state.rounds / _TUNING_ROUNDS + 0.6 * (1 - 0.5**state.windows)
+        return Progress(done, f"E = {state.energy:.4g}, step {state.step:.3g}")
+
+    def report(
+        self, findings: Findings, walkers: dict[str, Walkers], counts: dict[str, np.ndarray]
+    ) -> None:
+        if self._last and self.finished() and not self.state.settled:
+            findings.warnings.append(
+                "The walkers were still drifting when the warm-up ended, so the energy may be "
+                "biased. The trial function may not hold the electrons: raise alpha or beta, or "
+                "optimise them."
+            )

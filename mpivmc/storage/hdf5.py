@@ -1,0 +1,109 @@
+"""A tree in an HDF5 file: dicts and lists are groups, arrays datasets, and the rest attributes.
+
+HDF5 sees only Python file objects, so it never asks a file system for a lock. Checksums cover both
+the data and the structure, so damage is noticed.
+"""
+
+import io
+import json
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from ..errors import InputError
+from .trees import Tree
+
+FORMAT = "mpivmc"
+FORMAT_VERSION = 1
+
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+
+
+def encode(tree: Tree) -> bytes:
+    """The whole file."""
+    image = io.BytesIO()
+    with h5py.File(image, "w", libver=("v110", "v110")) as file:
+        _write(file, {"format": FORMAT, "format_version": FORMAT_VERSION, **tree})
+    return image.getvalue()
+
+
+def as_json(data: Any) -> np.ndarray:
+    """Long text goes in a dataset of one string, where a checksum covers it."""
+    return np.array([json.dumps(data, allow_nan=False).encode()])
+
+
+def is_hdf5(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(len(_SIGNATURE)) == _SIGNATURE
+    except OSError:
+        return False
+
+
+def read(path: Path, without: Collection[str] = ()) -> Tree:
+    try:
+        stream = path.open("rb")
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}. Check the path.") from None
+    with stream:
+        if stream.read(len(_SIGNATURE)) != _SIGNATURE:
+            raise InputError(f"{path} is not an mpivmc result: it is not an HDF5 file.")
+        try:
+            with h5py.File(stream, "r") as file:
+                _check_format(path, file.attrs)
+                return _read(file, without)
+        except InputError:
+            raise
+        except Exception as error:  # h5py has many ways to say so
+            raise damaged(path, error) from None
+
+
+def damaged(path: Path, error: Exception) -> InputError:
+    return InputError(f"{path} is damaged ({error}). Restore it from a copy if you have one.")
+
+
+def _check_format(path: Path, attributes: Any) -> None:
+    if _plain(attributes.get("format")) != FORMAT:
+        raise InputError(f"{path} is not an mpivmc result: another program wrote it.")
+    if (version := attributes["format_version"]) > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format {version}, and this mpivmc reads up to {FORMAT_VERSION}. "
+            "Upgrade mpivmc."
+        )
+
+
+def _write(group: h5py.Group, tree: Tree) -> None:
+    for name, value in tree.items():
+        if isinstance(value, list):
+            value = {str(k): item for k, item in enumerate(value)}
+        if isinstance(value, dict):
+            _write(group.create_group(name), value)
+        elif isinstance(value, np.ndarray) and value.size:
+            group.create_dataset(name, data=value, chunks=_chunks(value), fletcher32=True)
+        elif isinstance(value, np.ndarray):
+            group.create_dataset(name, data=value)
+        else:
+            group.attrs[name] = np.bytes_(value.encode()) if isinstance(value, str) else value
+
+
+def _chunks(array: np.ndarray) -> tuple[int, ...]:
+    """One chunk, unless that would pass HDF5's limit on its size."""
+    pieces = -(-array.nbytes // 2**26)
+    return (-(-len(array) // pieces), *array.shape[1:])
+
+
+def _read(group: h5py.Group, without: Collection[str] = ()) -> Tree:
+    tree = {name: _plain(value) for name, value in group.attrs.items()}
+    for name in group:
+        if name not in without:
+            item = group[name]
+            tree[name] = _read(item) if isinstance(item, h5py.Group) else item[()]
+    return tree
+
+
+def _plain(value: Any) -> Any:
+    value = value.item() if isinstance(value, np.generic) else value
+    return value.decode(errors="replace") if isinstance(value, bytes) else value
