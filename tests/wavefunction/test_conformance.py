@@ -1,0 +1,179 @@
+"""The kit that every part of a trial function passes. A new part needs only a line in `CASES`."""
+
+import functools
+
+import numpy as np
+import pytest
+from support import atom, dot
+
+from mpivmc.evaluation import evaluate_with, sampler_for
+from mpivmc.sampling import kernels
+from mpivmc.sampling.crowds import Crowds, Walkers, pack_positions, to_walkers
+from mpivmc.sampling.sampler import Step
+from mpivmc.simd import WIDTH, Kernel, LaneArray, exp, seed_stream
+
+FLEXIBLE, HARTREE_FOCK = {"jastrow": "flexible"}, {"orbitals": "hartree-fock"}
+BACKFLOW = FLEXIBLE | {"backflow": True}
+
+
+def case(name, system, wavefunction=None, long=False):
+    """The `long` cases combine parts that the others cover, at the price of another compilation."""
+    job = {"system": system, "wavefunction": wavefunction or {}}
+    return pytest.param(job, id=name, marks=[pytest.mark.long] * long)
+
+
+CASES = [
+    case("1D", dot(5, dimensions=1, interaction=False), {"alpha": 0.8}),
+    case("open shell", dot(9, omega=0.5)),
+    case("polarised", dot(4, spin=-4)),
+    case("3D", dot(11, dimensions=3)),
+    case("s and p", atom("N")),
+    case("d", atom("Fe")),
+    case("f", atom("Gd")),
+    case("flexible dot", dot(7), FLEXIBLE),
+    case("Hartree-Fock dot", dot(20), HARTREE_FOCK),
+    case("flexible atom", atom("O"), HARTREE_FOCK | FLEXIBLE),
+    case("backflow dot", dot(12), BACKFLOW),
+    case("backflow open shell", dot(5), BACKFLOW),
+    case("Hartree-Fock 3D dot", dot(20, dimensions=3), HARTREE_FOCK, long=True),
+    case("Hartree-Fock d", atom("Zn"), HARTREE_FOCK | FLEXIBLE, long=True),
+    case("backflow 3D", dot(11, dimensions=3), BACKFLOW, long=True),
+    case("backflow atom", atom("Ne"), HARTREE_FOCK | BACKFLOW, long=True),
+    case("backflow d", atom("Sc"), {"backflow": True}, long=True),
+    case("backflow Hartree-Fock dot", dot(12), HARTREE_FOCK | {"backflow": True}, long=True),
+]
+
+
+@pytest.fixture(params=CASES, scope="module")
+def subject(request):
+    """A sampler with every coefficient in play, and a crowd of configurations away from nodes."""
+    sampler, generator = sampler_for(request.param), np.random.default_rng(7)
+    system, values = sampler.system, sampler.parameters.values.data
+    values += np.where(values == 0, generator.normal(0, 0.03, values.size), 0)
+    positions = generator.normal(size=(200, system.electrons, system.dimensions))
+    positions *= system.starting_spreads()[:, None]
+    steepness = (evaluate_with(sampler, positions).gradient ** 2).sum(axis=(1, 2))
+    return sampler, positions[np.argsort(steepness)[:WIDTH]]
+
+
+def derivative(function, step):
+    """Fourth-order central differences."""
+    values = [function(k * step) for k in (-2, -1, 1, 2)]
+    return (values[0] - 8 * values[1] + 8 * values[2] - values[3]) / (12 * step)
+
+
+def assert_close(found, expected, tolerance):
+    np.testing.assert_allclose(found, expected, rtol=0, atol=tolerance * np.abs(expected).max())
+
+
+def test_gradient_and_laplacian_match_finite_differences(subject):
+    sampler, positions = subject
+    values, step = evaluate_with(sampler, positions), 2e-4 * sampler.system.length
+    gradient, laplacian = np.empty_like(positions), 0.0
+    for i, axis in np.ndindex(positions.shape[1:]):
+
+        def shifted(shift, i=i, axis=axis):
+            moved = positions.copy()
+            moved[:, i, axis] += shift
+            there = evaluate_with(sampler, moved)
+            return np.array([there.log_psi, there.gradient[:, i, axis]])
+
+        gradient[:, i, axis], second = derivative(shifted, step)
+        laplacian += second
+    assert_close(values.gradient, gradient, 1e-7)
+    assert_close(values.kinetic, -0.5 * (laplacian + (gradient**2).sum(axis=(1, 2))), 1e-7)
+
+
+def test_parameter_derivatives_match_finite_differences(subject):
+    sampler, positions = subject
+    parameters = sampler.parameters.values.data
+    slopes = evaluate_with(sampler, positions).parameter_derivatives
+
+    def nudged(slot, nudge):
+        value = parameters[slot]
+        parameters[slot] += nudge
+        log_psi = evaluate_with(sampler, positions).log_psi
+        parameters[slot] = value
+        return log_psi
+
+    assert slopes
+    for slot, name in enumerate(sampler.parameters.names):
+        expected = derivative(functools.partial(nudged, slot), 1e-5)
+        np.testing.assert_allclose(slopes[name], expected, rtol=1e-6, atol=1e-6, err_msg=name)
+
+
+def test_swapping_equal_spins_flips_the_sign(subject):
+    sampler, positions = subject
+    swapped = positions.copy()
+    swapped[:, [-1, -2]] = positions[:, [-2, -1]]
+    before, after = evaluate_with(sampler, positions), evaluate_with(sampler, swapped)
+    assert np.abs(before.sign).tolist() == [1] * WIDTH
+    assert after.sign.tolist() == (-before.sign).tolist()
+    np.testing.assert_allclose(after.log_psi, before.log_psi, atol=1e-9)
+
+
+def test_cusps_keep_the_local_energy_finite(subject):
+    sampler, positions = subject
+    system = sampler.system
+    if not system.interaction:
+        pytest.skip("no repulsion, so no cusp")
+    pairs = [(-1, -2)] + [(0, -1)] * (min(system.up, system.down) > 0)
+    direction = np.ones(system.dimensions) * system.length
+
+    def energy(i, target, gap):
+        moved = positions.copy()
+        moved[:, i] = target + gap * direction
+        return evaluate_with(sampler, moved).local_energy
+
+    targets = [(i, positions[:, j]) for i, j in pairs]
+    if sampler.form.orbitals == "hartree-fock" and system.has_nuclei:
+        targets.append((0, 0.0))
+    for i, target in targets:
+        # A cusp that is off by 1% would change the energy by hundreds of these units.
+        change = energy(i, target, 1e-5) - energy(i, target, 1e-4)
+        assert np.median(np.abs(change)) * system.length < 1.0
+
+
+@Kernel
+def propose_each(positions, targets, trial, electrons, ratios, gradients):
+    for i in range(electrons.number):
+        electrons.position[i] = positions[0, i]
+    trial.rebuild(electrons)
+    for i in range(electrons.number):
+        before = trial.symmetric.at(electrons, i, i)[0]
+        slot = electrons.try_out(i, targets[0, i])
+        ratio, gradient = trial.fermionic.propose(electrons, i, slot)
+        after, pull = trial.symmetric.at(electrons, i, slot)
+        ratios[0, i], gradients[0, i] = ratio * exp(after - before), gradient + pull
+
+
+def test_proposals_match_recomputation(subject):
+    sampler, positions = subject
+    if sampler.form.backflow:
+        pytest.skip("all electrons move at once, with nothing but recomputation")
+    count, axes = positions.shape[1:]
+    targets = positions * np.random.default_rng(3).uniform(0.8, 1.2, positions.shape)
+    ratios, gradients = LaneArray(1, count), LaneArray(1, count, of=(axes,))
+    places = pack_positions(positions), pack_positions(targets)
+    propose_each(*places, sampler.trial, sampler.electrons, ratios, gradients)
+    before = evaluate_with(sampler, positions)
+    for i in range(count):
+        moved = positions.copy()
+        moved[:, i] = targets[:, i]
+        after = evaluate_with(sampler, moved)
+        expected = after.sign * before.sign * np.exp(after.log_psi - before.log_psi)
+        np.testing.assert_allclose(to_walkers(ratios.data)[:, i], expected, rtol=1e-7)
+        assert_close(to_walkers(gradients.data)[:, i], after.gradient[:, i], 1e-7)
+
+
+def test_updates_match_recomputation(subject):
+    sampler, positions = subject
+    streams = np.array([seed_stream(5, walker) for walker in range(WIDTH)])
+    crowds = Crowds(0, Walkers(positions, streams, np.zeros((WIDTH, 0))))
+    size = (0.02 if sampler.form.backflow else 0.3) * sampler.system.length**2
+    ((_, trail),) = sampler.walk(crowds, Step("importance", size, graded=True), 20, stride=1)
+    records = trail.records.data[0, 1:]
+    assert 0.1 < records[:, kernels.ACCEPTANCE].mean() < 0.99
+    fresh = sampler.evaluate(trail.snapshots.row(0)).scalars.data
+    for column in range(kernels.PAIR_DISTANCE + 1):
+        assert_close(records[:, column], fresh[:, column], 1e-8)
