@@ -9,7 +9,7 @@ from scipy.optimize import least_squares
 
 from mpivmc.errors import RunError
 from mpivmc.hartree_fock.angular import Filling
-from mpivmc.hartree_fock.compact import Limit
+from mpivmc.hartree_fock.compact import Limit, one_thread
 from mpivmc.hartree_fock.energy import Problem, Shell
 from mpivmc.hartree_fock.grid import Array, RadialGrid
 from mpivmc.hartree_fock.solution import HartreeFock
@@ -42,6 +42,7 @@ class Exponentials:
         return norms[:, None] * null_space(cusp_defects[None, :])
 
 
+@one_thread()
 def solve_atom(charge: int, up: Occupied, down: Occupied) -> HartreeFock:
     """One radial function per subshell, for the determinants of the real orbitals `up`, `down`."""
     shells = _shells(up, down)

@@ -1,8 +1,10 @@
 """From the Hartree-Fock limit to the smallest basis that keeps its energy."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from mpivmc.errors import RunError
 from mpivmc.hartree_fock.basis import Basis, tabulate
@@ -14,6 +16,13 @@ from mpivmc.hartree_fock.tails import without_tail_nodes
 
 HOPELESS = 2.0
 """A basis is not tried if its estimated loss is this many times the tolerance."""
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """BLAS rounds differently on more threads, and fitting a basis magnifies the difference."""
+    with threadpool_limits(1):
+        yield
 
 
 class Limit:

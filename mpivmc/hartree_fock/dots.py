@@ -10,7 +10,8 @@ from scipy.special import eval_genlaguerre
 
 from mpivmc.errors import RunError
 from mpivmc.hartree_fock.angular import Filling
-from mpivmc.hartree_fock.compact import Limit
+from mpivmc.hartree_fock.basis import tabulate
+from mpivmc.hartree_fock.compact import Limit, one_thread
 from mpivmc.hartree_fock.energy import Problem, Shell
 from mpivmc.hartree_fock.grid import Array, RadialGrid
 from mpivmc.hartree_fock.solution import HartreeFock
@@ -45,6 +46,7 @@ class Oscillator:
         return np.eye(self.size)
 
 
+@one_thread()
 def solve_dot(dimensions: int, omega: float, electrons: int) -> HartreeFock:
     """The lowest determinant with the symmetry of the trap and the shells of free electrons."""
     shells = _closed_shells(dimensions, electrons)
@@ -59,7 +61,8 @@ def solve_dot(dimensions: int, omega: float, electrons: int) -> HartreeFock:
     generous = Oscillator(dimensions, frequency, most_nodes + SPARE_FUNCTIONS)
     limit = Limit(problem, generous)
     sizes = range(most_nodes + 2, generous.size + 8)
-    return limit.first_within(TOLERANCE * electrons**2, _fitted_bases(limit, generous, sizes))
+    compact = limit.first_within(TOLERANCE * electrons**2, _fitted_bases(limit, generous, sizes))
+    return _best_scaled(compact, problem)
 
 
 def _closed_shells(dimensions: int, electrons: int) -> list[Shell]:
@@ -107,3 +110,25 @@ def _fitted_bases(
         bases = [Oscillator(generous.dimensions, float(w), size) for w in frequencies]
         losses = [float(np.sum(limit.misfit(b, size * generous.frequency) ** 2)) for b in bases]
         yield bases[np.argmin(losses)], min(losses)
+
+
+def _best_scaled(dot: HartreeFock, problem: Problem) -> HartreeFock:
+    """Shrink all lengths by the s that minimises s^2 T + V / s^2 + s U (Fock's scaling).
+
+    The frequency comes from a coarse scan. This refines it, and so restores the virial theorem.
+    """
+    dimensions = problem.grid.dimensions
+    basis = Oscillator(dimensions, dot.exponents[0], dot.coefficients.shape[1])
+    kinetic = trap = 0.0
+    for shell, row in zip(problem.shells, dot.coefficients, strict=True):
+        orbital = tabulate(basis, problem.grid, shell.degree).combined(row)
+        kinetic += shell.filling.electrons * float(orbital.kinetic())
+        trap += shell.filling.electrons * float(problem.potential @ orbital.values**2)
+    repulsion = dot.energy - kinetic - trap
+    scale = brentq(lambda s: 2 * s * kinetic - 2 * trap / s**3 + repulsion, 0.5, 2.0)
+    return HartreeFock(
+        energy=scale**2 * kinetic + trap / scale**2 + scale * repulsion,
+        shells=dot.shells,
+        exponents=scale**2 * dot.exponents,
+        coefficients=scale ** (dot.shells[:, 1:] + dimensions / 2) * dot.coefficients,
+    )

@@ -16,6 +16,8 @@ TAIL_HEIGHT = 0.02
 """A tail starts where the orbital falls below this share of its peak for good."""
 STEP = 0.005
 """The spacing in ln r of the radii at which a tail is held."""
+REACH = 2.0
+"""Tails are held out to this many times the grid's extent, or until they all but underflow."""
 STEEPEST_FALL = 0.7
 """The least ratio of neighbouring values. To touch zero in between would take 1/4 or less."""
 MARGIN = 1e-9
@@ -43,7 +45,7 @@ def _tail_conditions(functional: EnergyFunctional, shell: Shell, orbital: Array)
     grid, functions = functional.problem.grid, functional.functions[shell.degree]
     heights = functions.values @ orbital
     start = np.flatnonzero(np.abs(heights) > TAIL_HEIGHT * np.abs(heights).max())[-1]
-    radii = np.exp(np.arange(np.log(grid.radii[start]), np.log(grid.outermost), STEP))
+    radii = np.exp(np.arange(np.log(grid.radii[start]), np.log(REACH * grid.outermost), STEP))
     values = functional.basis.evaluate(shell.degree, radii)[0] @ functions.coefficients
     # Dividing out the decay of the basis itself gives the farthest radii an equal say.
     envelope = np.abs(values).max(axis=1, keepdims=True)

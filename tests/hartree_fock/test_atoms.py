@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_limits
 
 from mpivmc.errors import RunError
 from mpivmc.hartree_fock import newton
@@ -108,6 +109,15 @@ def test_the_energy_is_that_of_the_returned_orbital() -> None:
     a = b[:, None]
     repulsion = density @ (2 * (a * a + 3 * a * b + b * b) / (a * b) ** 2 / (a + b) ** 3) @ density
     assert helium.energy == pytest.approx(2 * one_body + repulsion, abs=1e-10)
+
+
+def test_the_orbitals_do_not_depend_on_the_number_of_threads() -> None:
+    results = []
+    for threads in (1, 2):
+        with threadpool_limits(threads):
+            helium = solve_atom(2, ORBITALS[:1], ORBITALS[:1])
+        results.append((helium.energy, helium.exponents.tolist(), helium.coefficients.tolist()))
+    assert results[0] == results[1]
 
 
 def test_neon_is_cheap_and_its_shells_are_in_order() -> None:

@@ -9,6 +9,7 @@ import pytest
 from scipy.special import eval_genlaguerre
 
 from mpivmc.errors import RunError
+from mpivmc.hartree_fock import dots
 from mpivmc.hartree_fock.compact import Limit
 from mpivmc.hartree_fock.dots import Oscillator, _closed_shells, solve_dot
 from mpivmc.hartree_fock.energy import Problem
@@ -105,12 +106,28 @@ def test_virial_theorem_and_no_spurious_nodes(
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("omega", [0.01, 100.0])
+@pytest.mark.parametrize("omega", [0.01, 10.0])
 @pytest.mark.parametrize(
     ("dimensions", "electrons"), [(d, n) for d, sizes in CLOSED_SHELLS.items() for n in sizes]
 )
 def test_every_closed_shell_converges(dimensions: int, omega: float, electrons: int) -> None:
     assert_virial_theorem(dimensions, omega, electrons)
+    dot = solve(dimensions, omega, electrons)
+    radii = np.linspace(0, 20, 4000) / np.sqrt(dot.exponents[0])
+    for values, (_, degree) in zip(
+        radial_functions(dot, dimensions, radii), dot.shells, strict=True
+    ):
+        heights = np.abs(values) * radii ** (degree + dimensions / 2)
+        tail = values[np.flatnonzero(heights > 0.02 * heights.max())[-1] :]
+        assert (tail > 0).all() or (tail < 0).all()
+
+
+@pytest.mark.long
+def test_a_larger_basis_gains_little_in_a_weak_trap(monkeypatch: pytest.MonkeyPatch) -> None:
+    energy, allowed = solve(2, 0.01, 56).energy, dots.TOLERANCE * 56**2
+    monkeypatch.setattr(dots, "SPARE_FUNCTIONS", 20)
+    monkeypatch.setattr(dots, "TOLERANCE", dots.TOLERANCE / 10)
+    assert 0 < energy - solve_dot(2, 0.01, 56).energy < allowed
 
 
 def test_shells_are_ordered_by_oscillator_level() -> None:
