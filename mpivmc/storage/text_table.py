@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
@@ -15,6 +16,7 @@ from mpivmc.storage.text_dialect import Dialect, detect_dialect, strip_comments
 _PREVIEW_LINES = 1000
 _CHUNK_CHARACTERS = 1 << 16
 _DAMAGED_NUMBER = re.compile(r"(?!\d\d?\.\d\d?\.\d{4})[+-]?\d*[.,]\d\S*")  # but no date
+_LOOSE_NUMBER = re.compile(r"(?<![\w.])\d+[.,]\d+(?![.\d])")
 _UNIT = re.compile(r"[(\[].*[)\]]")
 
 
@@ -39,12 +41,13 @@ class TextTable:
             if 2 * sum(map(self._dialect.is_value, column)) >= len(body)
         ]
 
-        self._first_line = next((n for n, row in rows.items() if self._starts_data(row)), 0)
+        self._first_line = self._find_first_line(rows)
         if not self._first_line:
             raise InputError(_nothing_to_read(lines))
         self._header_rows = [row for number, row in rows.items() if number < self._first_line]
         data = [row for number, row in rows.items() if number >= self._first_line]
         self._first_row = data[0]
+        self._next_rows = data[1:10]
 
         self.names = self._find_names()
         # Each column's first values, or None for a column of text.
@@ -58,6 +61,8 @@ class TextTable:
 
     def read_column(self, index: int, skip: int) -> NDArray[np.float64]:
         """The column's values after the first `skip`, which may be missing or NaN."""
+        if skip == 0:
+            self._refuse_numbered_header(index)
         parts = []
         for first_line, chunk in self._chunks(self._first_line):
             values = self._read_quickly(chunk, index)
@@ -66,6 +71,20 @@ class TextTable:
             parts.append(values[skip:])
             skip = max(skip - len(values), 0)
         return np.concatenate(parts)
+
+    def _refuse_numbered_header(self, index: int) -> None:
+        """Above columns without names, pandas writes 0,1,2, which would pass for a sample."""
+        if (
+            not self._header_rows
+            and (self._width == 1 or self._dialect.delimiter == ",")
+            and self._first_row == [str(column) for column in range(self._width)]
+            and self._next_rows
+            and all("." in "".join(row[index : index + 1]) for row in self._next_rows)
+        ):
+            raise InputError(
+                f"line {self._first_line}: {_quoted(','.join(self._first_row))} may be a header "
+                "or a sample. Leave it out with --skip 1, or write it with decimal points."
+            )
 
     def _chunks(self, first_line: int) -> Iterator[tuple[int, str]]:
         """Runs of whole lines without their comments, each with its first line's number."""
@@ -82,6 +101,29 @@ class TextTable:
         for first_line, chunk in self._chunks(1):
             yield from _numbered_lines(chunk, first_line)
 
+    def _find_first_line(self, rows: dict[int, list[str]]) -> int:
+        """The number of the line that starts the data, or 0."""
+        above: list[str] = []
+        gap = 0  # a lone "" is a missing sample above data, but mere spacing above a header
+        for number, row in rows.items():
+            if row == [""]:
+                gap = gap or number
+            elif self._starts_data(row) or self._is_annotated_sample(row, above):
+                return gap or number
+            else:
+                above, gap = row, 0
+        return 0
+
+    def _is_annotated_sample(self, row: list[str], above: list[str]) -> bool:
+        """Right below a header, "about 2.9" is a spoilt sample, while "omega = 0.5" is a note."""
+        is_header = len(above) == self._width and all(re.fullmatch(r"\D+", name) for name in above)
+        text = " ".join(row)
+        if not is_header or not _LOOSE_NUMBER.search(text) or re.search("[=:]", text):
+            return False
+        return self._width == 1 or (
+            len(row) == self._width and all(re.search(r"\d", row[i]) for i in self._numeric)
+        )
+
     def _starts_data(self, row: list[str]) -> bool:
         """A damaged first row counts too: it must be refused, and not taken for a title."""
         if row == ["", *map(str, range(len(row) - 1))]:
@@ -89,7 +131,7 @@ class TextTable:
         is_value = [
             self._dialect.is_value(field)
             or Dialect(None).is_value(field)
-            or bool(_DAMAGED_NUMBER.fullmatch(field))
+            or bool(_DAMAGED_NUMBER.fullmatch(unicodedata.normalize("NFKC", field)))
             for field in row
         ]
         if len(row) == self._width and self._numeric and is_value[self._numeric[0]]:
@@ -101,7 +143,8 @@ class TextTable:
         above = [
             match[0] for match in islice(re.finditer(".*\n", self._text), self._first_line - 1)
         ]
-        for line in sorted(reversed(above), key=lambda line: not strip_comments(line).strip()):
+        above.reverse()
+        for line in sorted(above, key=lambda line: not strip_comments(line).strip()):
             for names in self._ways_to_split(line.rstrip("\n")):
                 named = [name for name in names if re.search(r"\w", name)]
                 if len(names) == self._width and not all(map(_UNIT.fullmatch, named)):
@@ -150,7 +193,7 @@ class TextTable:
         values: list[float] = []
         for number, line in _numbered_lines(chunk, first_line):
             row = self._dialect.split(line)
-            if row in self._header_rows:
+            if any(row) and row in self._header_rows:
                 continue  # files joined end to end repeat their header
             if len(values) < skip:
                 values.append(math.nan)
@@ -194,7 +237,9 @@ class TextTable:
 def _numbered_lines(chunk: str, first_line: int) -> Iterator[tuple[int, str]]:
     """Without blank lines, rules, and the empty rows of a spreadsheet."""
     for number, line in enumerate(chunk.split("\n"), first_line):
-        if line.strip(' \t\xa0\f,;|"') and not re.fullmatch(r"\s*[-=]{3}[-=+|\s]*", line):
+        is_empty = not line.strip(' \t\xa0\f,;|"') or re.fullmatch(r"\s*[-=]{3}[-=+|\s]*", line)
+        # A lone "" is how pandas writes a NaN in a single column, so it must not vanish.
+        if not is_empty or line == '""':
             yield number, line
 
 
