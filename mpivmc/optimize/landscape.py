@@ -53,17 +53,18 @@ def survey(
     """
     outer = np.outer(scales, scales)
     gradient, overlap = scales * found.gradient, outer * found.overlap
-    added = np.diag(damping * np.diag(overlap))
+    added = np.diag(damping * (np.diag(overlap) + ~logarithmic))
     overlap = overlap + added
     spreads = np.sqrt(np.diag(overlap))
     root = spreads[:, None] * _power(overlap / np.outer(spreads, spreads), 0.5)
     whiten = np.linalg.inv(root)
 
-    # Relative to the probes' own overlap, their Hessian is a set of excitation energies, and far
-    # less noisy than it is alone. The overlap of all samples then turns these back into a Hessian.
-    own = _power(whiten @ (outer * found.probe_overlap + added) @ whiten.T, -0.5) @ whiten
-    curvatures, axes = np.linalg.eigh(own @ (outer * found.hessian) @ own.T)
-    curvatures = np.maximum(np.abs(curvatures), least_curvature)
+    curvatures, axes = _curvatures(
+        whiten @ (outer * found.hessian) @ whiten.T,
+        whiten @ (outer * found.probe_overlap) @ whiten.T,
+        whiten @ added @ whiten.T,
+    )
+    curvatures = np.maximum(curvatures, least_curvature)
 
     to_depths = axes.T @ whiten / np.sqrt(2 * curvatures)[:, None]
     return Landscape(
@@ -74,6 +75,25 @@ def survey(
         gain=float(((to_depths @ gradient) ** 2).sum()),
         noise=float(((to_depths @ (scales * found.fluctuations).T) ** 2).sum()),
     )
+
+
+def _curvatures(
+    hessian: np.ndarray, probe_overlap: np.ndarray, added: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The Hessian's principal values and axes, where the overlap of all samples is the unit matrix.
+
+    Too low a curvature makes a step overshoot, so every doubt is settled towards a higher one.
+    """
+    # Relative to the probes' own overlap, their Hessian is a set of excitation energies, and far
+    # less noisy than it is alone.
+    seen, directions = np.linalg.eigh(probe_overlap + added)
+    own = (directions / np.sqrt(np.maximum(seen, 1e-6))) @ directions.T
+    # Noise makes the matrix lopsided. Its singular values then exceed its eigenvalues.
+    left, values, right = np.linalg.svd(own @ hessian @ own)
+    stiff = ((left * values) @ left.T + (right.T * values) @ right) / 2
+    # What the probes have missed lives in rare configurations, where it varies quickly.
+    missed = (directions * np.maximum(1 - 2 * seen, 0.0)) @ directions.T
+    return np.linalg.eigh(stiff + values[0] * missed + np.median(values) * added)
 
 
 def _power(matrix: np.ndarray, exponent: float) -> np.ndarray:

@@ -27,7 +27,7 @@ class Derivatives:
     gradient: np.ndarray
     fluctuations: np.ndarray  # [group, parameter]: F, where F^T F is the gradient's covariance
     overlap: np.ndarray  # S = <dO dO>
-    hessian: np.ndarray  # from the probes
+    hessian: np.ndarray  # from the probes; it is symmetric but for noise
     probe_overlap: np.ndarray
 
 
@@ -128,4 +128,4 @@ def _hessian(sums: Sums, curvature: Curvature) -> np.ndarray:
     half = response + triple
     if curvature == "energy":
         half += triple + (sums["second"][1] - energy * sums["second"][0]) / weight
-    return half + half.T
+    return 2 * half

@@ -11,7 +11,7 @@ MOST_SAMPLES = 2**24  # in an iteration whose samples are automatic
 
 _POSITIVE = ("alpha", "beta")  # these move by factors, and so never reach zero
 # What noise in one parameter may cost, as a fraction of the local energy's spread.
-_TOLERANCE = 2e-6
+_TOLERANCE = 2.5e-6
 
 
 @dataclass(frozen=True)
@@ -52,9 +52,10 @@ class Search:
         """A variance that leaps, with nothing gained, is the first sign of a runaway."""
         if (before := self.origin_reading) is None:
             return False
-        margin = 3 * np.hypot(before.error, min(reading.error, 2 * before.error))
-        rise = reading.value - before.value
-        return bool(rise > margin or (reading.variance > 3 * before.variance and rise > -margin))
+        rise, growth = reading.value - before.value, reading.variance / (before.variance or 1e-300)
+        if growth > 3:  # the new error is then too wild to trust
+            return bool(growth > 10 or rise > -5 * np.hypot(before.error, reading.error))
+        return bool(rise > 3 * np.hypot(before.error, reading.error))
 
     def step_back(self) -> np.ndarray:
         """The parameters before the last step, from which the next will be shorter."""
@@ -84,21 +85,22 @@ class Search:
         step = self.memory["step"] = step / max(land.reach_of(step), 1.0)
         self.origin, self.origin_reading = values, reading
         self.promised, self.reach = land.gain_of(step), land.reach_of(step)
+        print(f"   gain {land.gain:.2g} noise {land.noise:.2g} promised {self.promised:.2g} reach {self.reach:.2g} radius {self.radius:.2g} caution {self.caution} E {reading.value:.5f} {reading.error:.5f} v {reading.variance:.3g} M {self.samples} max {abs(values).max():.3g} t {__import__('time').process_time():.0f}",flush=True) if __import__("os").environ.get("DBG") else 0
         self._judge(setting, land, reading)
         return np.where(logarithmic, values * np.exp(step * logarithmic), values + step)
 
     def _damping(self, names: list[str]) -> np.ndarray:
-        """Jastrow coefficients act linearly on ln|Psi|, so large changes in them can cancel safely.
+        """A polynomial may do anything where no sample fell, which is about 1 / samples of |Psi|^2.
 
-        Those of backflow do not, nor do alpha and beta, which the expansions nearly duplicate.
+        Beside the expansions, alpha and beta are nearly redundant, and would swing wildly.
         """
-        simple = 1e-9 if set(names) <= set(_POSITIVE) else 1e-3
-        by_kind = {"alpha": simple, "beta": simple, "backflow": 1e-6}
-        return self.caution * np.array([by_kind.get(name.split("_")[0], 1e-9) for name in names])
+        duplicated = 1e-9 if set(names) <= set(_POSITIVE) else 1e-3
+        unseen = 0.2 / self.samples
+        return self.caution * np.array([duplicated if name in _POSITIVE else unseen for name in names])
 
     def _judge(self, setting: Setting, land: Landscape, reading: Reading) -> None:
         spread = np.sqrt(reading.variance)
-        tolerance = _TOLERANCE * len(setting.names) * max(spread, 1e-6 * setting.gap)
+        tolerance = _TOLERANCE * len(setting.names) ** 0.7 * max(spread, 1e-6 * setting.gap)
         if setting.of_variance:
             tolerance *= 10 * (setting.gap + spread)
         if setting.samples_are_fixed or self.samples >= MOST_SAMPLES:

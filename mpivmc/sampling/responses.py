@@ -10,49 +10,55 @@ from .sampler import Sampler
 
 
 class Responses(NamedTuple):
-    """Arrays of [snapshot, lane, ...], for one crowd."""
+    """Arrays of [crowd, snapshot, lane, ...]."""
 
     weight: np.ndarray
     energy: np.ndarray
     slopes: np.ndarray  # [..., parameter]: the derivatives of ln|Psi|
 
 
-def respond(sampler: Sampler, positions: LaneArray, free: np.ndarray, steep: float) -> Responses:
-    """At positions[snapshot, electron], for the parameters numbered in `free`.
+def respond(sampler: Sampler, snapshots: LaneArray, free: np.ndarray, steep: float) -> Responses:
+    """At snapshots[crowd, snapshot, electron], for the parameters numbered in `free`.
 
     Parameters that move the nodes have slopes of infinite variance. Where |grad ln Psi|^2 exceeds
     `steep`, the weight of Pathak and Wagner (2020) tames them, with next to no bias.
     """
-    values = sampler.evaluate(positions)
+    shape = *snapshots.shape[:2], WIDTH
+    values = sampler.evaluate(snapshots.reshaped(-1, snapshots.shape[2]))
     nearness = np.minimum(steep / (values.gradient.data**2).sum(axis=(1, 2)), 1.0)
     weight = nearness * (9.0 + nearness * (7.0 * nearness - 15.0))
     slopes = np.ascontiguousarray(values.slopes.data[:, free].swapaxes(1, 2))
-    return Responses(weight, values.scalars.data[:, ENERGY], slopes)
+    energy = values.scalars.data[:, ENERGY]
+    return Responses(weight.reshape(shape), energy.reshape(shape), slopes.reshape(*shape, -1))
 
 
 def differentiate(
     sampler: Sampler,
-    positions: LaneArray,
+    snapshots: LaneArray,
     free: np.ndarray,
     nudges: np.ndarray,
-    found: Responses,
     against: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """By finite differences: the local energy's derivatives, as [snapshot, lane, parameter].
+    """By finite differences, at as many leading snapshots as against[crowd, set, snapshot, lane].
 
-    Also the second derivatives of ln|Psi|, summed with each set of weights in `against`.
+    Returns the local energy's derivatives, as [crowd, snapshot, lane, parameter], and the second
+    derivatives of ln|Psi| summed with each set of weights, as [crowd, set, parameter, parameter].
     """
-    parameters, samples = sampler.parameters.values.data, positions.shape[0] * WIDTH
-    energies = np.empty_like(found.slopes)
-    second = np.empty((len(against), len(free), len(free)))
+    crowds, sets, probes, _ = against.shape
+    positions = LaneArray(crowds * probes, snapshots.shape[2], of=(sampler.system.dimensions,))
+    positions.data[:] = snapshots.data[:, :probes].reshape(positions.data.shape)
+    energies = np.empty((crowds * probes, WIDTH, len(free)))
+    second = np.empty((crowds, sets, len(free), len(free)))
+    parameters, base = sampler.parameters.values.data, sampler.evaluate(positions)
     for k, (slot, nudge) in enumerate(zip(free, nudges, strict=True)):
         value = parameters[slot]
         parameters[slot] += nudge
         nudge = parameters[slot] - value  # as rounding left it
-        values = sampler.evaluate(positions, slopes=len(against) > 0)
+        values = sampler.evaluate(positions, slopes=sets > 0)
         parameters[slot] = value
-        energies[..., k] = (values.scalars.data[:, ENERGY] - found.energy) / nudge
-        if len(against):
-            change = values.slopes.data[:, free].swapaxes(1, 2) - found.slopes
-            second[:, k] = against @ change.reshape(samples, -1) / nudge
-    return energies, second
+        energies[..., k] = (values.scalars.data[:, ENERGY] - base.scalars.data[:, ENERGY]) / nudge
+        if sets:
+            change = (values.slopes.data - base.slopes.data).swapaxes(1, 2)
+            change = np.ascontiguousarray(change).reshape(crowds, probes * WIDTH, -1)
+            second[:, :, k] = (against.reshape(crowds, sets, -1) @ change)[..., free] / nudge
+    return energies.reshape(crowds, probes, WIDTH, -1), second

@@ -53,22 +53,14 @@ class _Borrowed:
         view._numba_type_ = _BorrowedType(self._numba_type_.dtype, axes, "C", aligned=False)
         return view
 
-    def flat(self) -> Any:
-        """The same memory, with one index."""
+    def reshaped(self, *shape: int) -> Any:
+        """The same memory, with other indices."""
         element = self.data.shape[len(self.shape) :]
-        return self._view(self.data.reshape(self.size, *element), 1)
+        return self._view(self.data.reshape(*shape, *element), len(shape))
 
     def part(self, start: int, stop: int) -> Any:
         """The same memory, for a range of the first index."""
         return self._view(self.data[start:stop], len(self.shape))
-
-    def row(self, index: int) -> Any:
-        """The same memory, for one value of the first index."""
-        return self._view(self.data[index], len(self.shape) - 1)
-
-    def in_rows_of_one(self) -> Any:
-        """The same memory, with a second index that is always 0."""
-        return self._view(self.data[:, np.newaxis], len(self.shape) + 1)
 
 
 class Table(_Borrowed):

@@ -12,6 +12,8 @@ from ..simd import WIDTH, LaneArray
 from .desk import GROUPS, Desk, add_by_group
 from .walking import GROUP_MEANS, Walk, add_group_means
 
+_NUMBERS_AT_ONCE = 2**19  # slopes and their products: this bounds a rank's memory
+
 
 @dataclass(frozen=True)
 class Survey:
@@ -47,25 +49,25 @@ class SampleDerivatives(Walk):
         return {"groups": GROUP_MEANS, **moments.shapes(len(self.free), self.curvature, GROUPS)}
 
     def carry_out(self, desk: Desk, tally: Tally) -> None:
-        crowds = self.begin(desk)
+        crowds, count = self.begin(desk), len(self.parameters)
+        together = max(_NUMBERS_AT_ONCE // (count * (WIDTH * self.sweeps // self.stride + count)), 1)
         for batch, trail in desk.sampler.walk(crowds, self.step, self.sweeps, self.stride):
             first = crowds.first + batch.start
             add_group_means(desk, tally, first, trail, self.reference, self.sweeps)
-            for crowd in range(batch.stop - batch.start):
-                sums = self._crowd_sums(desk, trail.snapshots.row(crowd))
-                add_by_group(tally, "by_group", first + crowd, sums.pop("by_group")[None])
-                for name, values in sums.items():
-                    tally.add(name, values[None])
+            for start in range(0, batch.stop - batch.start, together):
+                self._add_crowds(desk, tally, first + start, trail.snapshots.part(start, start + together))
 
-    def _crowd_sums(self, desk: Desk, snapshots: LaneArray) -> moments.Sums:
-        """One crowd at a time, so that no product of matrices depends on a rank's share."""
-        found = respond(desk.sampler, snapshots, self.free, self.steep)
-        probed = type(found)(*(array[: self.probes] for array in found))
-        weights = [probed.weight, probed.weight * (probed.energy - self.reference)]
-        against = np.reshape(weights, (2, self.probes * WIDTH))[: 2 * (self.curvature == "energy")]
-        responses, second = differentiate(
-            desk.sampler, snapshots.part(0, self.probes), self.free, self.nudges, probed, against
-        )
-        energy, slopes = found.energy - self.reference, found.slopes - self.origins
-        sums = moments.crowd_sums(found.weight, energy, slopes, responses, self.curvature)
-        return sums | ({"second": second} if len(against) else {})
+    def _add_crowds(self, desk: Desk, tally: Tally, first: int, snapshots: LaneArray) -> None:
+        weight, energy, slopes = respond(desk.sampler, snapshots, self.free, self.steep)
+        energy, slopes = energy - self.reference, slopes - self.origins
+        sets = 2 if self.curvature == "energy" else 0
+        against = np.stack([weight, weight * energy], axis=1)[:, :sets, : self.probes]
+        responses, second = differentiate(desk.sampler, snapshots, self.free, self.nudges, against)
+        if sets:
+            tally.add("second", second)
+        # One crowd at a time, so that no product of matrices depends on a rank's share.
+        for crowd, arrays in enumerate(zip(weight, energy, slopes, responses, strict=True)):
+            sums = moments.crowd_sums(*arrays, self.curvature)
+            add_by_group(tally, "by_group", first + crowd, sums.pop("by_group")[None])
+            for name, values in sums.items():
+                tally.add(name, values[None])

@@ -25,7 +25,7 @@ from .warm_up import MAIN, WarmUpState
 
 _TRUSTED = "trusted"  # the walkers as they were before the last step
 _FIRST_STREAM_KEY = 100
-_BLOCK_SECONDS = 0.06  # for one crowd; the matrices make short blocks wasteful
+_BLOCK_SECONDS = 0.1  # for one crowd; the matrices make short blocks wasteful
 
 
 @dataclass
@@ -34,7 +34,6 @@ class Iteration:
 
     settling: int = 0  # sweeps done
     snapshots: int = 0  # of each walker
-    probes: int = 0
     origins: np.ndarray | None = None  # the slopes' rough means, once the walkers have settled
     spreads: np.ndarray | None = None
     sums: dict[str, np.ndarray] = field(default_factory=dict)
@@ -140,7 +139,7 @@ class Optimize:
         # Every block has a probe, or its matrices would be reduced for little.
         snapshots = max(int(_BLOCK_SECONDS / seconds), math.ceil(all_snapshots / all_probes))
         snapshots = min(snapshots, all_snapshots - now.snapshots, max(1024 // stride, 1))
-        probes = math.ceil((now.snapshots + snapshots) * all_probes / all_snapshots) - now.probes
+        probes = math.ceil(snapshots * all_probes / all_snapshots)
 
         sums = team.order(
             SampleDerivatives(
@@ -160,7 +159,7 @@ class Optimize:
         )
         sums["groups"] = sums["groups"] * snapshots
         now.sums = {name: now.sums.get(name, 0.0) + values for name, values in sums.items()}
-        now.snapshots, now.probes = now.snapshots + snapshots, now.probes + probes
+        now.snapshots += snapshots
         if now.snapshots == all_snapshots:
             self._conclude(team, search, free)
 

@@ -50,7 +50,8 @@ class Diffuse(Walk):
         if self.grid:  # straight after the comb, all walkers weigh the same
             self.grid.make_room(desk, "dmc")
             groups = np.full(len(crowds), self.group)
-            count_snapshots(desk, "dmc", self.grid, crowds.positions.in_rows_of_one(), groups, 0)
+            snapshots = crowds.positions.reshaped(len(crowds), 1, sampler.system.electrons)
+            count_snapshots(desk, "dmc", self.grid, snapshots, groups, spread=0)
         before, sums = (
             crowds.positions.data[:, :, 0].copy(),
             LaneArray(len(crowds), averages.WEIGHED),

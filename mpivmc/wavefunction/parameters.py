@@ -74,7 +74,7 @@ class Parameters:
             Table([self.names.index(name) for name, _, _ in entries], int),
             Table([np.ravel_multi_index(index, shape) for _, index, _ in entries], int),
             Table([weight for _, _, weight in entries]),
-            coefficients.flat(),
-            moments.flat(),
+            coefficients.reshaped(-1),
+            moments.reshaped(-1),
         )
         return coefficients, moments, linear_map

@@ -174,6 +174,6 @@ def test_updates_match_recomputation(subject):
     ((_, trail),) = sampler.walk(crowds, Step("importance", size, graded=True), 20, stride=1)
     records = trail.records.data[0, 1:]
     assert 0.1 < records[:, kernels.ACCEPTANCE].mean() < 0.99
-    fresh = sampler.evaluate(trail.snapshots.row(0)).scalars.data
+    fresh = sampler.evaluate(trail.snapshots.reshaped(20, -1)).scalars.data
     for column in range(kernels.PAIR_DISTANCE + 1):
         assert_close(records[:, column], fresh[:, column], 1e-8)
