@@ -85,7 +85,10 @@ class Search:
         step = self.memory["step"] = step / max(land.reach_of(step), 1.0)
         self.origin, self.origin_reading = values, reading
         self.promised, self.reach = land.gain_of(step), land.reach_of(step)
-        print(f"   gain {land.gain:.2g} noise {land.noise:.2g} promised {self.promised:.2g} reach {self.reach:.2g} radius {self.radius:.2g} caution {self.caution} E {reading.value:.5f} {reading.error:.5f} v {reading.variance:.3g} M {self.samples} max {abs(values).max():.3g} t {__import__('time').process_time():.0f}",flush=True) if __import__("os").environ.get("DBG") else 0
+        print(
+            f"   gain {land.gain:.2g} noise {land.noise:.2g} promised {self.promised:.2g} reach {self.reach:.2g} radius {self.radius:.2g} caution {self.caution} E {reading.value:.5f} {reading.error:.5f} v {reading.variance:.3g} M {self.samples} max {abs(values).max():.3g} t {__import__('time').process_time():.0f}",
+            flush=True,
+        ) if __import__("os").environ.get("DBG") else 0
         self._judge(setting, land, reading)
         return np.where(logarithmic, values * np.exp(step * logarithmic), values + step)
 
@@ -96,7 +99,9 @@ class Search:
         """
         duplicated = 1e-9 if set(names) <= set(_POSITIVE) else 1e-3
         unseen = 0.2 / self.samples
-        return self.caution * np.array([duplicated if name in _POSITIVE else unseen for name in names])
+        return self.caution * np.array(
+            [duplicated if name in _POSITIVE else unseen for name in names]
+        )
 
     def _judge(self, setting: Setting, land: Landscape, reading: Reading) -> None:
         spread = np.sqrt(reading.variance)

@@ -26,9 +26,13 @@ class Hamiltonian(NamedTuple):
         external = repulsion = distances = splat(0.0)
         for i in range(electrons.number):
             external += self.potential.energy_at(electrons.position[i])
-            for j in range(i):
-                distances += electrons.distances[i, j]
-                if self.interaction:
-                    repulsion += 1.0 / electrons.distances[i, j]
+            for j in range(1, i, 2):  # two pairs share one division
+                a, b = electrons.distances[i, j - 1], electrons.distances[i, j]
+                distances, repulsion = distances + (a + b), repulsion + (a + b) / (a * b)
+            if i % 2:
+                a = electrons.distances[i, i - 1]
+                distances, repulsion = distances + a, repulsion + 1.0 / a
+        if not self.interaction:
+            repulsion = splat(0.0)
         pairs = max(electrons.number * (electrons.number - 1) // 2, 1)
         return Local(trial.kinetic_energy(electrons), external, repulsion, distances * (1 / pairs))

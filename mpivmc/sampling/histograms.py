@@ -1,7 +1,20 @@
 """Counts of where the electrons are, and how far apart."""
 
-from ..simd import WIDTH, Kernel, LaneArray, Real, Table, Vector, dimensions, dot, inline, lane
-from ..simd import norm, sqrt, where
+from ..simd import (
+    WIDTH,
+    Kernel,
+    LaneArray,
+    Real,
+    Table,
+    Vector,
+    dimensions,
+    dot,
+    inline,
+    lane,
+    norm,
+    sqrt,
+    where,
+)
 
 
 @inline

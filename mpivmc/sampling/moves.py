@@ -8,9 +8,9 @@ from ..simd import (
     Real,
     component,
     dot,
-    exp,
     inline,
     log,
+    log_of_ordinary,
     read_vector,
     splat,
     uniform,
@@ -43,12 +43,18 @@ class Mover(Protocol):
 
 
 @inline
-def decide(walk: Walk, probability: Real, sign_change: Real) -> tuple[Mask, Real]:
-    """Which lanes accept, also as 1 or 0. A NaN is counted as NaN, so that it ends the run."""
-    accepted = uniform(walk.stream) < probability
+def decide(walk: Walk, factor: Real, exponent: Real, sign_change: Real) -> tuple[Mask, Real]:
+    """Which lanes accept, with the probability factor exp(exponent); also as 1 or 0.
+
+    The exponent is ready last, so the logarithm is taken of all else while it is on its way.
+    A NaN is counted as NaN, so that it ends the run.
+    """
+    accepted = log_of_ordinary(uniform(walk.stream) / factor) < exponent
+    accepted = accepted & (factor > 0.0)
     if walk.fixed_node:
         accepted = accepted & (sign_change > 0.0)
-    return accepted, where(probability != probability, probability, where(accepted, 1.0, 0.0))
+    both = factor + exponent
+    return accepted, where(both != both, both, where(accepted, 1.0, 0.0))
 
 
 @inline
@@ -57,23 +63,22 @@ def move(walk: Walk, i: int) -> tuple[Real, Real]:
     determinant, factor = walk.trial.fermionic, walk.trial.symmetric
 
     old = electrons.position[i]
-    u_old, pull = factor.at(electrons, i, i)
+    u_old, pull = factor.before_move(electrons, i)
     forth = proposal.aim(old, pull + determinant.log_gradient(i, i))
     noise = read_vector(walk.noise, i, old)
     new = proposal.draw(forth, noise, walk.stream)
     height_forth, exponent_forth = proposal.density(forth, new)
 
-    slot = electrons.try_out(i, new)
-    ratio, gradient = determinant.propose(electrons, i, slot)
-    u_new, pull = factor.at(electrons, i, slot)
+    electrons.try_out(i, new)
+    ratio, gradient = determinant.propose(electrons, i)
+    u_new, pull = factor.after_move(electrons, i)
     height_back, exponent_back = proposal.density(proposal.aim(new, pull + gradient), old)
 
     exponent = 2.0 * (u_new - u_old) - exponent_forth + exponent_back
-    probability = ratio * ratio * (height_back / height_forth) * exp(exponent)
-    accepted, moved = decide(walk, probability, ratio)
-    determinant.accept(i, slot, ratio, accepted)
+    accepted, moved = decide(walk, ratio * ratio * (height_back / height_forth), exponent, ratio)
+    determinant.accept(i, ratio, accepted)
     electrons.settle(i, accepted)
-    factor.moved(electrons, i)
+    factor.moved(electrons, i, accepted)
     return moved, moved * dot(noise, noise)
 
 
@@ -118,9 +123,8 @@ class AllAtOnce(NamedTuple):
             accepted, moved, squared = splat(1.0) > 0.0, splat(0.0), splat(0.0)
         else:
             green, squared = self.green_ratio(walk)
-            accepted, moved = decide(
-                walk, exp(2.0 * (found[0] - state[0]) + green), found[1] * state[1]
-            )
+            exponent = 2.0 * (found[0] - state[0]) + green
+            accepted, moved = decide(walk, splat(1.0), exponent, found[1] * state[1])
         for k in range(len(found)):
             state[k] = where(accepted, found[k], state[k])
         for i in range(electrons.number):

@@ -18,6 +18,7 @@ from ..simd import (
     inline,
     log,
     norm,
+    rough_inverse_root,
     sqrt,
     uniform,
     where,
@@ -54,7 +55,9 @@ class Langevin(NamedTuple):
     def aim(self, r: Vector, gradient: Vector) -> tuple[Vector, Real]:
         spread = self.spread * self.potential.step_growth(r, self.graded)
         if self.drifting:
-            r += limited_drift(gradient, spread * spread, 0.5)
+            # It levels off at a node as `limited_drift` does, and is quicker to compute.
+            tau = spread * spread
+            r += (tau * gradient) * rough_inverse_root(1.0 + (0.5 * tau) * dot(gradient, gradient))
         return r, spread
 
     def draw(self, aim: Any, noise: Vector, stream: LaneArray) -> Vector:

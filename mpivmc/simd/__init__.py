@@ -5,9 +5,10 @@ This is the only package that knows LLVM or numba's internals.
 
 from .arrays import LaneArray, Table
 from .components import component, inline
-from .elementary import exp, log
+from .elementary import exp, log, log_of_ordinary, rough_inverse_root
 from .geometry import (
     cofactors,
+    components,
     dimensions,
     dot,
     identity_like,
@@ -17,13 +18,16 @@ from .geometry import (
     product,
     read_vector,
     transpose,
+    vector,
 )
 from .kernel import Kernel
 from .lanes import WIDTH, Mask, Matrix, Real, Vector, across, lane, splat, sqrt, where, zeros_like
+from .series import Exponents, powers, spread_out
 from .streams import fill_normal, seed_stream, uniform
 
 __all__ = [
     "WIDTH",
+    "Exponents",
     "Kernel",
     "LaneArray",
     "Mask",
@@ -34,6 +38,7 @@ __all__ = [
     "across",
     "cofactors",
     "component",
+    "components",
     "dimensions",
     "dot",
     "exp",
@@ -42,16 +47,21 @@ __all__ = [
     "inline",
     "lane",
     "log",
+    "log_of_ordinary",
     "norm",
     "outer",
     "pick",
+    "powers",
     "product",
     "read_vector",
+    "rough_inverse_root",
     "seed_stream",
     "splat",
+    "spread_out",
     "sqrt",
     "transpose",
     "uniform",
+    "vector",
     "where",
     "zeros_like",
 ]

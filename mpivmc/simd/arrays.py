@@ -83,6 +83,13 @@ class LaneArray(_Borrowed):
         element = Lanes("bits" if bits else "real", of)
         self._numba_type_ = _BorrowedType(element, len(shape), "C", aligned=False)
 
+    def grouped(self, axes: int) -> "LaneArray":
+        """The same numbers, with their last one or two indices inside a vector or matrix."""
+        view, outside = copy.copy(self), len(self.shape) - axes
+        element = Lanes("real", self.shape[outside:])
+        view._numba_type_ = _BorrowedType(element, outside, "C", aligned=False)
+        return view
+
 
 def address(context: Any, builder: Any, kind: Any, array: Any, indices: list[Any]) -> Any:
     fields = make_array(kind)(context, builder, array)

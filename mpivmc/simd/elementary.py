@@ -1,6 +1,7 @@
 """exp, log, sine and cosine on lanes, good to a few units in the last place. NaN stays NaN."""
 
 import math
+import struct
 
 from .components import inline
 from .lanes import Real, as_bits, as_real, splat, where
@@ -16,6 +17,9 @@ _LN2 = math.log(2.0)
 _LN2_HEAD, _LN2_TAIL = 0.6931471803691238, 1.9082149292705877e-10  # k * head is exact
 _ROUNDER = 1.5 * 2.0**52 + 1022  # adding it leaves the exponent of 2^(k-1) in the low bits
 _SMALLEST_NORMAL = 2.0**-1022
+_ROOT_MAGIC = 0x5FE6EB50C7B537A9
+_ROOT_OF_ONE = struct.unpack("d", struct.pack("Q", _ROOT_MAGIC - 0x1FF8000000000000))[0]
+_ROOT_SCALE = 1 / (_ROOT_OF_ONE * (1.5 - 0.5 * _ROOT_OF_ONE**2))
 
 
 @inline
@@ -53,6 +57,16 @@ def log(x: Real) -> Real:
     value = log_of_ordinary(where(subnormal, x * 2.0**54, x)) - where(subnormal, 54 * _LN2, 0.0)
     edge = where(x < 0.0, math.nan, where(x != 0.0, x, -math.inf))
     return where((x > 0.0) & (x < math.inf), value, edge)
+
+
+@inline
+def rough_inverse_root(x: Real) -> Real:
+    """1 / sqrt(x) to 0.2%, and exact at 1, for choices that need not be exact. It never divides.
+
+    Halving the exponent's bits is a first guess (Lomont 2003), and one Newton step follows.
+    """
+    guess = as_real(_ROOT_MAGIC - (as_bits(x) >> 1))
+    return guess * (1.5 * _ROOT_SCALE - (0.5 * _ROOT_SCALE * x) * (guess * guess))
 
 
 @inline

@@ -52,6 +52,17 @@ def dimensions(_: Any, v: Any) -> Any:
 
 
 @intrinsic
+def vector(_: Any, numbers: Any) -> Any:
+    """From a tuple of its components, which is the same thing to LLVM."""
+    return Lanes("real", (len(numbers),))(numbers), lambda c, b, s, values: values[0]
+
+
+@intrinsic
+def components(_: Any, v: Any) -> Any:
+    return types.UniTuple(_REAL, *v.shape)(v), lambda c, b, s, values: values[0]
+
+
+@intrinsic
 def dot(_: Any, a: Any, b: Any) -> Any:
     """The sum of elementwise products, of two vectors or two matrices."""
     return _REAL(a, b), _generator(_Algebra.dot)

@@ -47,7 +47,7 @@ class _LanesModel(models.PrimitiveModel):
         super().__init__(manager, kind, kind.llvm)
 
 
-def _register(context: Any, builder: Any, value: Any, kind: Any, element: str, index: int) -> Any:
+def register_of(context: Any, builder: Any, value: Any, kind: Any, element: str, index: int) -> Any:
     """One register of an operand. Plain numbers and shapeless lanes are broadcast."""
     if isinstance(kind, Lanes):
         return builder.extract_value(value, index) if kind.shape else value
@@ -66,7 +66,7 @@ def _emitter(emit: Callable[..., Any], element: str) -> Callable[..., Any]:
         operands = list(zip(values, signature.args, strict=True))
         shape = signature.return_type.shape
         registers = [
-            emit(builder, *(_register(context, builder, *pair, element, i) for pair in operands))
+            emit(builder, *(register_of(context, builder, *pair, element, i) for pair in operands))
             for i in range(math.prod(shape))
         ]
         return cgutils.pack_array(builder, registers) if shape else registers[0]
@@ -108,7 +108,7 @@ def _define(names: str, result: str | None = None, **by_element: Callable[..., A
 
 
 _define("add iadd", real=lambda b, x, y: b.fadd(x, y, flags=FUSE), bits=ir.IRBuilder.add)
-_define("sub isub", real=lambda b, x, y: b.fsub(x, y, flags=FUSE))
+_define("sub isub", real=lambda b, x, y: b.fsub(x, y, flags=FUSE), bits=ir.IRBuilder.sub)
 _define("mul imul", real=lambda b, x, y: b.fmul(x, y, flags=FUSE))
 _define("truediv", real=ir.IRBuilder.fdiv)
 _define("neg", real=ir.IRBuilder.fneg)

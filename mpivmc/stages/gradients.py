@@ -50,12 +50,16 @@ class SampleDerivatives(Walk):
 
     def carry_out(self, desk: Desk, tally: Tally) -> None:
         crowds, count = self.begin(desk), len(self.parameters)
-        together = max(_NUMBERS_AT_ONCE // (count * (WIDTH * self.sweeps // self.stride + count)), 1)
+        together = max(
+            _NUMBERS_AT_ONCE // (count * (WIDTH * self.sweeps // self.stride + count)), 1
+        )
         for batch, trail in desk.sampler.walk(crowds, self.step, self.sweeps, self.stride):
             first = crowds.first + batch.start
             add_group_means(desk, tally, first, trail, self.reference, self.sweeps)
             for start in range(0, batch.stop - batch.start, together):
-                self._add_crowds(desk, tally, first + start, trail.snapshots.part(start, start + together))
+                self._add_crowds(
+                    desk, tally, first + start, trail.snapshots.part(start, start + together)
+                )
 
     def _add_crowds(self, desk: Desk, tally: Tally, first: int, snapshots: LaneArray) -> None:
         weight, energy, slopes = respond(desk.sampler, snapshots, self.free, self.steep)

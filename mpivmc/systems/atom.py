@@ -5,7 +5,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ..simd import Real, Vector, component, norm, splat, where
+from ..simd import Real, Vector, component, dot, norm, rough_inverse_root, splat, where
 
 _MADELUNG = sorted(
     ((n, l) for n in range(1, 8) for l in range(min(n, 4))), key=lambda nl: (sum(nl), nl[0])
@@ -23,7 +23,8 @@ class Nucleus(NamedTuple):
         """How much longer a step at r should be than one at the nucleus: shells widen outwards."""
         if not graded:
             return splat(1.0)
-        distance = norm(r)
+        squared = dot(r, r)
+        distance = squared * rough_inverse_root(squared)
         return 1.0 + self.charge * where(distance > 2.0, 2.0, distance)
 
     def nearest_nucleus(self, r: Vector) -> tuple[Vector, float]:

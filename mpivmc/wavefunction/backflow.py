@@ -108,9 +108,10 @@ class Backflow(NamedTuple):
 
 
 def backflow(system: System, form: Form, parameters: Parameters, slater: Slater) -> Backflow:
-    orders = form.backflow_pair_order, form.backflow_centre_order
+    pair_powers = list(range(form.backflow_pair_order + 1))
+    centre_powers = terms.smooth_powers(form.backflow_centre_order)
     f, g = (
-        expansion(system, form, parameters, listed(system, form), orders, smooth=False)
+        expansion(system, form, parameters, listed(system, form), pair_powers, centre_powers)
         for listed in (terms.backflow_pair, terms.backflow_centre)
     )
     count, vector = system.electrons, (system.dimensions,)

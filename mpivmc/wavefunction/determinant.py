@@ -36,15 +36,16 @@ class Slater(NamedTuple):
             total += self.rows.gradient[slot, j] * self.inverse[i, j]
         return total
 
-    def propose(self, electrons: Electrons, i: int, slot: int) -> tuple[Real, Vector]:
-        """The ratio of determinants if electron i moved to `slot`, and grad ln det there."""
+    def propose(self, electrons: Electrons, i: int) -> tuple[Real, Vector]:
+        """The ratio of determinants were electron i in the spare slot, and grad ln det there."""
+        slot = electrons.spare()
         self.orbitals.evaluate(electrons.position[slot], self.rows, slot)
         ratio = self.overlap(i)
         return ratio, self.log_gradient(i, slot) * (1.0 / ratio)
 
-    def accept(self, i: int, slot: int, ratio: Real, accepted: Mask) -> None:
+    def accept(self, i: int, ratio: Real, accepted: Mask) -> None:
         self.replace_row(i, where(accepted, 1.0 / ratio, 0.0), where(accepted, 1.0 / ratio, 1.0))
-        gradient, laplacian = self.rows.gradient, self.rows.laplacian
+        gradient, laplacian, slot = self.rows.gradient, self.rows.laplacian, self.pivots.size
         for j in range(self.same_spin(i)[1]):
             gradient[i, j] = where(accepted, gradient[slot, j], gradient[i, j])
             if self.orbitals.needs_laplacians():

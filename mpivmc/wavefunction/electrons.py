@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..simd import LaneArray, Mask, Real, Vector, component, norm, where
+from ..simd import LaneArray, Mask, Real, Vector, component, inline, norm, where
 from ..systems import System
 
 
@@ -31,22 +31,29 @@ class Electrons(NamedTuple):
             for j in range(i):
                 self.distances[i, j] = norm(self.position[i] - self.position[j])
 
-    def try_out(self, i: int, r: Vector) -> int:
-        """Puts electron i's proposed position in the spare slot, and returns that slot."""
-        trial = self.number
-        self.position[trial] = r
+    def spare(self) -> int:
+        return self.number
+
+    def try_out(self, i: int, r: Vector) -> None:
+        """Puts electron i's proposed position in the spare slot."""
+        self.position[self.spare()] = r
         for j in range(self.number):
             if j != i:
-                self.distances[trial, j] = norm(r - self.position[j])
-        return trial
+                self.distances[self.spare(), j] = norm(r - self.position[j])
 
     def settle(self, i: int, accepted: Mask) -> None:
-        trial, distances = self.number, self.distances
-        self.position[i] = where(accepted, self.position[trial], self.position[i])
-        for j in range(i):
-            distances[i, j] = where(accepted, distances[trial, j], distances[i, j])
-        for j in range(i + 1, self.number):
-            distances[j, i] = where(accepted, distances[trial, j], distances[j, i])
+        self.position[i] = where(accepted, self.position[self.spare()], self.position[i])
+        settle_pairs(self.distances, i, accepted)
+
+
+@inline
+def settle_pairs(table: LaneArray, i: int, accepted: Mask) -> None:
+    """In the lanes that accepted, the spare slot's pairs become electron i's."""
+    spare = table.shape[0] - 1
+    for j in range(i):
+        table[i, j] = where(accepted, table[spare, j], table[i, j])
+    for j in range(i + 1, spare):
+        table[j, i] = where(accepted, table[spare, j], table[j, i])
 
 
 def electrons(system: System) -> Electrons:

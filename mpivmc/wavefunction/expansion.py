@@ -1,22 +1,36 @@
 """Polynomials in the three sides of the triangle that two electrons form with the centre.
 
-    f(i, j) = sum of c[channel, k, l, m] S_k(r_ij) T_l(r_i) T_m(r_j)
+    f(i, j) = sum of c[channel, k, l, m] s(r_ij)^k t(r_i)^l t(r_j)^m
 
-S and T are powers of scaled distances. The sum over m belongs to electron j alone, so it is taken
-once for each j, which leaves two indices for each pair instead of three.
+s and t are scaled distances. The sum over m belongs to electron j alone, so it is taken once for
+each j. That leaves a small matrix, between the vectors of the powers of s and of t(r_i).
 """
 
 from typing import NamedTuple
 
-from ..simd import LaneArray, Real, Table, Vector, component, dimensions, dot, splat
+from ..simd import (
+    Exponents,
+    LaneArray,
+    Real,
+    Table,
+    Vector,
+    component,
+    dimensions,
+    dot,
+    outer,
+    powers,
+    spread_out,
+    zeros_like,
+)
 from ..systems import System
 from .electrons import Electrons
 from .form import Form
 from .parameters import Coefficients, Parameters
-from .radial import Radial, distance_from_centre, one, scaled, times
-from .terms import Term, smooth_powers
+from .radial import Radial, chain, distance_from_centre, scaled
+from .terms import Term
 
 VALUE, SLOPE, LAPLACIAN = range(3)
+CHANNELS = 2
 
 
 class PairField(NamedTuple):
@@ -33,33 +47,30 @@ class PairField(NamedTuple):
 class Expansion(NamedTuple):
     pair_scale: float
     centre_scale: float
-    smooth: bool  # whether S skips the first power, as T always does
-    coefficients: Table
-    moments: LaneArray
+    pair_exponents: Exponents
+    centre_exponents: Exponents
     linear_map: Coefficients
-    centre: LaneArray  # [slot, l, derivative]: T_l
-    partner: LaneArray  # [derivative, j, channel, k, l]: the sum over m
-    partial: LaneArray  # [channel, k, m]: scratch for the moments
+    coefficients: Table  # [channel and m, k and l]
+    moments: LaneArray  # [channel, m]: matrices over k and l
+    centre: LaneArray  # [slot, derivative]: the powers of t, as a vector
+    each_centre: LaneArray  # the same, as [slot, derivative, m]
+    partner: LaneArray  # [derivative, j, channel]: the sum over m, a matrix over k and l
+    partial: LaneArray  # [channel, m]: vectors over k, on their way to the moments
 
     def tabulate_centre(self, slot: int, r: Vector) -> None:
         distance = distance_from_centre(r)
         t = scaled(distance, self.centre_scale, dimensions(r))
-        power, following = one(), times(t, t, distance)
-        for l in range(self.centre.shape[1]):
-            self.centre[slot, l, VALUE] = power.value
-            self.centre[slot, l, SLOPE] = power.slope
-            self.centre[slot, l, LAPLACIAN] = power.laplacian
-            power, following = following, times(following, t, distance)
+        row = chain(powers(t.value, self.centre_exponents), t, distance)
+        self.centre[slot, VALUE], self.centre[slot, SLOPE], self.centre[slot, LAPLACIAN] = row
 
     def sum_over_partner(self, j: int, derivative: int) -> None:
-        channels, pair_powers, centre_powers, _ = self.coefficients.shape
-        for channel in range(channels):
-            for k in range(pair_powers):
-                for l in range(centre_powers):
-                    total = splat(0.0)
-                    for m in range(centre_powers):
-                        total += self.coefficients[channel, k, l, m] * self.centre[j, m, derivative]
-                    self.partner[derivative, j, channel, k, l] = total
+        count = self.each_centre.shape[2]
+        for channel in range(CHANNELS):
+            total = zeros_like(self.moments[0, 0])
+            for m in range(count):
+                matrix = spread_out(self.coefficients, channel * count + m, total)
+                total += matrix * self.each_centre[j, derivative, m]
+            self.partner[derivative, j, channel] = total
 
     def tabulate_all(self, electrons: Electrons) -> None:
         """Prepares for derivatives by both electrons of any pair."""
@@ -69,66 +80,44 @@ class Expansion(NamedTuple):
             for derivative in range(3):
                 self.sum_over_partner(j, derivative)
 
-    def pair_powers(self, electrons: Electrons, slot: int, j: int) -> tuple[Radial, Radial, Real]:
-        """The scaled distance s, S_1, and the distance itself."""
-        distance = electrons.distance(slot, j)
-        s = scaled(distance, self.pair_scale, dimensions(electrons.position[j]))
-        return s, times(s, s, distance) if self.smooth else s, distance
+    def pair_powers(self, distance: Real, axes: int) -> Radial:
+        s = scaled(distance, self.pair_scale, axes)
+        return chain(powers(s.value, self.pair_exponents), s, distance)
 
     def field(self, electrons: Electrons, i: int, slot: int, j: int) -> PairField:
         """f(i, j) with electron i at `slot`. What a caller leaves unused is not computed."""
-        channel, centre, partner = electrons.channel(i, j), self.centre, self.partner
-        s, following, distance = self.pair_powers(electrons, slot, j)
-        power, zero = one(), splat(0.0)
-        value = by_pair = by_i = by_j = by_pair_i = by_pair_j = twice_pair = twice_i = twice_j = (
-            zero
+        channel, r_i, r_j = electrons.channel(i, j), electrons.position[slot], electrons.position[j]
+        s, t = (
+            self.pair_powers(electrons.distance(slot, j), dimensions(r_i)),
+            self.centre[slot, VALUE],
         )
-        for k in range(partner.shape[3]):
-            plain = slope_i = slope_j = laplacian_i = laplacian_j = zero
-            for l in range(partner.shape[4]):
-                plain += partner[VALUE, j, channel, k, l] * centre[slot, l, VALUE]
-                slope_i += partner[VALUE, j, channel, k, l] * centre[slot, l, SLOPE]
-                slope_j += partner[SLOPE, j, channel, k, l] * centre[slot, l, VALUE]
-                laplacian_i += partner[VALUE, j, channel, k, l] * centre[slot, l, LAPLACIAN]
-                laplacian_j += partner[LAPLACIAN, j, channel, k, l] * centre[slot, l, VALUE]
-            value += power.value * plain
-            by_pair += power.slope * plain
-            twice_pair += power.laplacian * plain
-            by_i, by_j = by_i + power.value * slope_i, by_j + power.value * slope_j
-            by_pair_i += power.slope * slope_i
-            by_pair_j += power.slope * slope_j
-            twice_i += power.value * laplacian_i
-            twice_j += power.value * laplacian_j
-            power, following = following, times(following, s, distance)
-        r_i, r_j = electrons.position[slot], electrons.position[j]
+        matrix, by_j = self.partner[VALUE, j, channel], self.partner[SLOPE, j, channel] @ t
+        plain, by_i = matrix @ t, matrix @ self.centre[slot, SLOPE]
+        twice_i = matrix @ self.centre[slot, LAPLACIAN]
+        twice_j = self.partner[LAPLACIAN, j, channel] @ t
+
         r_ij = r_i - r_j
+        along_pair, twice_pair = dot(s.slope, plain) * r_ij, dot(s.laplacian, plain)
         return PairField(
-            value,
-            by_i * r_i + by_pair * r_ij,
-            by_j * r_j - by_pair * r_ij,
-            twice_pair + twice_i + 2.0 * by_pair_i * dot(r_ij, r_i),
-            twice_pair + twice_j - 2.0 * by_pair_j * dot(r_ij, r_j),
+            dot(s.value, plain),
+            dot(s.value, by_i) * r_i + along_pair,
+            dot(s.value, by_j) * r_j - along_pair,
+            twice_pair + dot(s.value, twice_i) + 2.0 * dot(s.slope, by_i) * dot(r_ij, r_i),
+            twice_pair + dot(s.value, twice_j) - 2.0 * dot(s.slope, by_j) * dot(r_ij, r_j),
         )
 
     def weigh_pair(self, electrons: Electrons, i: int, j: int, weight: Real) -> None:
         """Notes that ln|Psi| changes by `weight` times the change in f(i, j)."""
-        channel = electrons.channel(i, j)
-        s, following, _ = self.pair_powers(electrons, i, j)
-        term, following_term = weight, weight * following.value
-        for k in range(self.partial.shape[1]):
-            for m in range(self.partial.shape[2]):
-                self.partial[channel, k, m] += term * self.centre[j, m, VALUE]
-            term, following_term = following_term, following_term * s.value
+        weighted = weight * self.pair_powers(electrons.distance(i, j), 1).value
+        for m in range(self.partial.shape[1]):
+            self.partial[electrons.channel(i, j), m] += weighted * self.each_centre[j, VALUE, m]
 
     def finish_electron(self, i: int) -> None:
         """Adds the pairs (i, j) weighed since the last call to the moments."""
-        channels, pair_powers, centre_powers = self.partial.shape
-        for channel in range(channels):
-            for k in range(pair_powers):
-                for m in range(centre_powers):
-                    total, self.partial[channel, k, m] = self.partial[channel, k, m], splat(0.0)
-                    for l in range(centre_powers):
-                        self.moments[channel, k, l, m] += total * self.centre[i, l, VALUE]
+        for channel in range(CHANNELS):
+            for m in range(self.partial.shape[1]):
+                self.moments[channel, m] += outer(self.partial[channel, m], self.centre[i, VALUE])
+                self.partial[channel, m] = zeros_like(self.partial[channel, m])
 
 
 def expansion(
@@ -136,19 +125,27 @@ def expansion(
     form: Form,
     parameters: Parameters,
     terms: list[Term],
-    orders: tuple[int, int],
-    smooth: bool,
+    pair_exponents: list[int],
+    centre_exponents: list[int],
 ) -> Expansion:
-    """An expansion with the given highest powers of the pair and the centre distances."""
-    pair_powers = len(smooth_powers(orders[0])) if smooth else orders[0] + 1
-    centre_powers = len(smooth_powers(orders[1]))
-    shape = 2, pair_powers, centre_powers
+    pairs, centres = len(pair_exponents), len(centre_exponents)
+    with_m_first = [
+        Term(name, {(channel, m, k, l): weight for (channel, k, l, m), weight in weights.items()})
+        for name, weights in terms
+    ]
+    shape = CHANNELS, centres, pairs, centres
+    coefficients, moments, linear_map = parameters.expansion(with_m_first, *shape)
+    centre = LaneArray(system.electrons + 1, 3, centres)
     return Expansion(
         form.pair_scale,
         form.centre_scale,
-        smooth,
-        *parameters.expansion(terms, *shape, centre_powers),
-        LaneArray(system.electrons + 1, centre_powers, 3),
-        LaneArray(3, system.electrons, *shape),
-        LaneArray(*shape),
+        Exponents(pair_exponents),
+        Exponents(centre_exponents),
+        linear_map,
+        coefficients.reshaped(CHANNELS * centres, -1),
+        moments.grouped(2),
+        centre.grouped(1),
+        centre,
+        LaneArray(3, system.electrons, CHANNELS, of=(pairs, centres)),
+        LaneArray(CHANNELS, centres, of=(pairs,)),
     )

@@ -3,7 +3,7 @@
 import functools
 from typing import NamedTuple, Protocol
 
-from ..simd import LaneArray, Real, Vector, component, splat, zeros_like
+from ..simd import LaneArray, Mask, Real, Vector, component, splat, zeros_like
 from .electrons import Electrons
 
 
@@ -13,11 +13,14 @@ class Factor(Protocol):
     def rebuild(self, electrons: Electrons) -> None:
         """Makes anything that the factor remembers afresh."""
 
-    def at(self, electrons: Electrons, i: int, slot: int) -> tuple[Real, Vector]:
-        """The terms of U that hold electron i, with it at `slot`, and their gradient by it."""
+    def before_move(self, electrons: Electrons, i: int) -> tuple[Real, Vector]:
+        """The terms of U that hold electron i, and their gradient by it."""
 
-    def moved(self, electrons: Electrons, i: int) -> None:
-        """Catches up with electron i, after a move that some lanes accepted."""
+    def after_move(self, electrons: Electrons, i: int) -> tuple[Real, Vector]:
+        """The same, were electron i in the spare slot."""
+
+    def moved(self, electrons: Electrons, i: int, accepted: Mask) -> None:
+        """Catches up with electron i, which has already settled."""
 
     def exponent(self, electrons: Electrons) -> Real:
         """U."""
@@ -38,10 +41,13 @@ class Unity(NamedTuple):
     def rebuild(self, electrons: Electrons) -> None:
         pass
 
-    def at(self, electrons: Electrons, i: int, slot: int) -> tuple[Real, Vector]:
-        return splat(0.0), zeros_like(electrons.position[slot])
+    def before_move(self, electrons: Electrons, i: int) -> tuple[Real, Vector]:
+        return splat(0.0), zeros_like(electrons.position[i])
 
-    def moved(self, electrons: Electrons, i: int) -> None:
+    def after_move(self, electrons: Electrons, i: int) -> tuple[Real, Vector]:
+        return self.before_move(electrons, i)
+
+    def moved(self, electrons: Electrons, i: int, accepted: Mask) -> None:
         pass
 
     def exponent(self, electrons: Electrons) -> Real:
@@ -63,14 +69,17 @@ class Product(NamedTuple):
         self.first.rebuild(electrons)
         self.second.rebuild(electrons)
 
-    def at(self, electrons: Electrons, i: int, slot: int) -> tuple[Real, Vector]:
-        first, first_gradient = self.first.at(electrons, i, slot)
-        second, second_gradient = self.second.at(electrons, i, slot)
-        return first + second, first_gradient + second_gradient
+    def before_move(self, electrons: Electrons, i: int) -> tuple[Real, Vector]:
+        first, second = self.first.before_move(electrons, i), self.second.before_move(electrons, i)
+        return first[0] + second[0], first[1] + second[1]
 
-    def moved(self, electrons: Electrons, i: int) -> None:
-        self.first.moved(electrons, i)
-        self.second.moved(electrons, i)
+    def after_move(self, electrons: Electrons, i: int) -> tuple[Real, Vector]:
+        first, second = self.first.after_move(electrons, i), self.second.after_move(electrons, i)
+        return first[0] + second[0], first[1] + second[1]
+
+    def moved(self, electrons: Electrons, i: int, accepted: Mask) -> None:
+        self.first.moved(electrons, i, accepted)
+        self.second.moved(electrons, i, accepted)
 
     def exponent(self, electrons: Electrons) -> Real:
         return self.first.exponent(electrons) + self.second.exponent(electrons)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..simd import Real, Table, Vector, dot, inline, splat, sqrt
+from ..simd import Real, Table, Vector, components, dot, inline, splat, sqrt, vector
 
 
 class Radial(NamedTuple):
@@ -40,24 +40,20 @@ def scaled(distance: Real, scale: float, axes: int) -> Radial:
 
 
 @inline
-def times(a: Radial, b: Radial, distance: Real) -> Radial:
-    """The product rule."""
-    cross = a.slope * (2.0 * distance * distance * b.slope)
-    return Radial(
-        a.value * b.value,
-        a.slope * b.value + a.value * b.slope,
-        a.laplacian * b.value + a.value * b.laplacian + cross,
-    )
-
-
-@inline
-def power_series(coefficients: Table, row: int, s: Radial, distance: Real) -> Radial:
-    """The sum of coefficients[row, k] s^k, by the chain rule."""
-    value, first, second = polynomial(coefficients, row, coefficients.shape[1] - 1, s.value)
+def chain(f: tuple[Real, Real, Real], s: Radial, distance: Real) -> Radial:
+    """f(s(r)), from f and its first two derivatives by s."""
+    value, first, second = f
     rise = s.slope * distance
-    return Radial(value, first * s.slope, first * s.laplacian + second * rise * rise)
+    return Radial(value, first * s.slope, first * s.laplacian + second * (rise * rise))
 
 
 @inline
-def one() -> Radial:
-    return Radial(splat(1.0), splat(0.0), splat(0.0))
+def pack(f: Radial) -> Vector:
+    """As one element of an array."""
+    return vector(f[:])
+
+
+@inline
+def unpack(packed: Vector) -> Radial:
+    value, slope, laplacian = components(packed)
+    return Radial(value, slope, laplacian)

@@ -1,13 +1,15 @@
 """Factors whose exponent sums a function of one distance, over the electrons or over their pairs.
 
 The function itself is a `Shape`, which is all that a new factor of either kind has to supply.
+Each term is computed once, when a move is proposed, and kept while its electrons stay put.
 """
 
 from typing import NamedTuple, Protocol
 
-from ..simd import LaneArray, Real, Vector, component, dimensions, splat, zeros_like
-from .electrons import Electrons
-from .radial import Radial, distance_from_centre
+from ..simd import LaneArray, Mask, Real, Vector, component, dimensions, splat, where, zeros_like
+from ..systems import System
+from .electrons import Electrons, settle_pairs
+from .radial import Radial, distance_from_centre, pack, unpack
 
 
 class Shape(Protocol):
@@ -30,31 +32,39 @@ class OneBody(NamedTuple):
     """The sum of u(r_i)."""
 
     u: Shape
+    terms: LaneArray  # [slot]
 
     def rebuild(self, electrons: Electrons) -> None:
         self.u.prepare()
+        for i in range(electrons.number):
+            self.compute(electrons, i, i)
 
-    def term(self, electrons: Electrons, i: int, slot: int) -> Radial:
+    def compute(self, electrons: Electrons, i: int, slot: int) -> tuple[Real, Vector]:
         r = electrons.position[slot]
-        return self.u.radial(electrons.spin(i), distance_from_centre(r), dimensions(r))
+        u = self.u.radial(electrons.spin(i), distance_from_centre(r), dimensions(r))
+        self.terms[slot] = pack(u)
+        return u.value, u.slope * r
 
-    def at(self, electrons: Electrons, i: int, slot: int) -> tuple[Real, Vector]:
-        u = self.term(electrons, i, slot)
-        return u.value, u.slope * electrons.position[slot]
+    def before_move(self, electrons: Electrons, i: int) -> tuple[Real, Vector]:
+        u = unpack(self.terms[i])
+        return u.value, u.slope * electrons.position[i]
 
-    def moved(self, electrons: Electrons, i: int) -> None:
-        pass
+    def after_move(self, electrons: Electrons, i: int) -> tuple[Real, Vector]:
+        return self.compute(electrons, i, electrons.spare())
+
+    def moved(self, electrons: Electrons, i: int, accepted: Mask) -> None:
+        self.terms[i] = where(accepted, self.terms[electrons.spare()], self.terms[i])
 
     def exponent(self, electrons: Electrons) -> Real:
         total = splat(0.0)
         for i in range(electrons.number):
-            total += self.term(electrons, i, i).value
+            total += unpack(self.terms[i]).value
         return total
 
     def add_gradient(self, electrons: Electrons, gradient: LaneArray) -> Real:
         laplacian = splat(0.0)
         for i in range(electrons.number):
-            u = self.term(electrons, i, i)
+            u = unpack(self.terms[i])
             gradient[i] += u.slope * electrons.position[i]
             laplacian += u.laplacian
         return laplacian
@@ -70,30 +80,47 @@ class TwoBody(NamedTuple):
     """The sum of u(r_ij) over pairs."""
 
     u: Shape
+    terms: LaneArray  # [a, b] for slots a > b
 
     def rebuild(self, electrons: Electrons) -> None:
         self.u.prepare()
+        axes = dimensions(electrons.position[0])
+        for i in range(electrons.number):
+            for j in range(i):
+                u = self.u.radial(electrons.channel(i, j), electrons.distances[i, j], axes)
+                self.terms[i, j] = pack(u)
 
-    def at(self, electrons: Electrons, i: int, slot: int) -> tuple[Real, Vector]:
-        r = electrons.position[slot]
+    def before_move(self, electrons: Electrons, i: int) -> tuple[Real, Vector]:
+        r = electrons.position[i]
+        total, gradient = splat(0.0), zeros_like(r)
+        for j in range(i):
+            u = unpack(self.terms[i, j])
+            total, gradient = total + u.value, gradient + u.slope * (r - electrons.position[j])
+        for j in range(i + 1, electrons.number):
+            u = unpack(self.terms[j, i])
+            total, gradient = total + u.value, gradient + u.slope * (r - electrons.position[j])
+        return total, gradient
+
+    def after_move(self, electrons: Electrons, i: int) -> tuple[Real, Vector]:
+        spare = electrons.spare()
+        r = electrons.position[spare]
         total, gradient = splat(0.0), zeros_like(r)
         for j in range(electrons.number):
             if j != i:
-                distance = electrons.distance(slot, j)
+                distance = electrons.distances[spare, j]
                 u = self.u.radial(electrons.channel(i, j), distance, dimensions(r))
-                total += u.value
-                gradient += u.slope * (r - electrons.position[j])
+                self.terms[spare, j] = pack(u)
+                total, gradient = total + u.value, gradient + u.slope * (r - electrons.position[j])
         return total, gradient
 
-    def moved(self, electrons: Electrons, i: int) -> None:
-        pass
+    def moved(self, electrons: Electrons, i: int, accepted: Mask) -> None:
+        settle_pairs(self.terms, i, accepted)
 
     def exponent(self, electrons: Electrons) -> Real:
-        total, axes = splat(0.0), dimensions(electrons.position[0])
+        total = splat(0.0)
         for i in range(electrons.number):
             for j in range(i):
-                distance = electrons.distances[i, j]
-                total += self.u.radial(electrons.channel(i, j), distance, axes).value
+                total += unpack(self.terms[i, j]).value
         return total
 
     def add_gradient(self, electrons: Electrons, gradient: LaneArray) -> Real:
@@ -101,7 +128,7 @@ class TwoBody(NamedTuple):
         for i in range(electrons.number):
             r, total = electrons.position[i], gradient[i]
             for j in range(i):
-                u = self.u.radial(electrons.channel(i, j), electrons.distances[i, j], dimensions(r))
+                u = unpack(self.terms[i, j])
                 pull = u.slope * (r - electrons.position[j])
                 total += pull
                 gradient[j] -= pull
@@ -114,3 +141,11 @@ class TwoBody(NamedTuple):
             for j in range(i):
                 self.u.note_slopes(electrons.channel(i, j), electrons.distances[i, j])
         self.u.finish_slopes()
+
+
+def one_body(system: System, u: Shape) -> OneBody:
+    return OneBody(u, LaneArray(system.electrons + 1, of=(3,)))
+
+
+def two_body(system: System, u: Shape) -> TwoBody:
+    return TwoBody(u, LaneArray(system.electrons + 1, system.electrons, of=(3,)))

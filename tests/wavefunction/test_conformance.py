@@ -140,10 +140,10 @@ def propose_each(positions, targets, trial, electrons, ratios, gradients):
         electrons.position[i] = positions[0, i]
     trial.rebuild(electrons)
     for i in range(electrons.number):
-        before = trial.symmetric.at(electrons, i, i)[0]
-        slot = electrons.try_out(i, targets[0, i])
-        ratio, gradient = trial.fermionic.propose(electrons, i, slot)
-        after, pull = trial.symmetric.at(electrons, i, slot)
+        before = trial.symmetric.before_move(electrons, i)[0]
+        electrons.try_out(i, targets[0, i])
+        ratio, gradient = trial.fermionic.propose(electrons, i)
+        after, pull = trial.symmetric.after_move(electrons, i)
         ratios[0, i], gradients[0, i] = ratio * exp(after - before), gradient + pull
 
 

@@ -5,7 +5,7 @@ The form is that of Boys and Handy (1969), as Schmidt and Moskowitz (1990) used 
 
 from typing import NamedTuple
 
-from ...simd import LaneArray, Real, Table, Vector, component, splat, zeros_like
+from ...simd import LaneArray, Mask, Real, Table, Vector, component, splat, zeros_like
 from ...systems import System
 from .. import terms
 from ..electrons import Electrons
@@ -13,8 +13,8 @@ from ..expansion import VALUE, Expansion, expansion
 from ..factors import Factor, multiply
 from ..form import Form
 from ..parameters import Coefficients, Parameters
-from ..radial import Radial, power_series, scaled
-from ..sums import OneBody, TwoBody
+from ..radial import Radial, chain, polynomial, scaled
+from ..sums import one_body, two_body
 from .pade import pade
 
 
@@ -31,7 +31,8 @@ class PowerSeries(NamedTuple):
         self.linear_map.update()
 
     def radial(self, kind: int, distance: Real, axes: int) -> Radial:
-        return power_series(self.coefficients, kind, scaled(distance, self.scale, axes), distance)
+        s, degree = scaled(distance, self.scale, axes), self.coefficients.shape[1] - 1
+        return chain(polynomial(self.coefficients, kind, degree, s.value), s, distance)
 
     def note_slopes(self, kind: int, distance: Real) -> None:
         s, power = distance / (self.scale + distance), splat(1.0)
@@ -52,11 +53,13 @@ class ThreeBody(NamedTuple):
     def rebuild(self, electrons: Electrons) -> None:
         self.f.linear_map.update()
         for i in range(electrons.number):
-            self.moved(electrons, i)
+            self.catch_up(electrons, i)
 
-    def at(self, electrons: Electrons, i: int, slot: int) -> tuple[Real, Vector]:
-        if slot != i:
-            self.f.tabulate_centre(slot, electrons.position[slot])
+    def catch_up(self, electrons: Electrons, i: int) -> None:
+        self.f.tabulate_centre(i, electrons.position[i])
+        self.f.sum_over_partner(i, VALUE)
+
+    def compute(self, electrons: Electrons, i: int, slot: int) -> tuple[Real, Vector]:
         total, gradient = splat(0.0), zeros_like(electrons.position[slot])
         for j in range(electrons.number):
             if j != i:
@@ -65,9 +68,15 @@ class ThreeBody(NamedTuple):
                 gradient += f.gradient_i
         return total, gradient
 
-    def moved(self, electrons: Electrons, i: int) -> None:
-        self.f.tabulate_centre(i, electrons.position[i])
-        self.f.sum_over_partner(i, VALUE)
+    def before_move(self, electrons: Electrons, i: int) -> tuple[Real, Vector]:
+        return self.compute(electrons, i, i)
+
+    def after_move(self, electrons: Electrons, i: int) -> tuple[Real, Vector]:
+        self.f.tabulate_centre(electrons.spare(), electrons.position[electrons.spare()])
+        return self.compute(electrons, i, electrons.spare())
+
+    def moved(self, electrons: Electrons, i: int, accepted: Mask) -> None:
+        self.catch_up(electrons, i)
 
     def exponent(self, electrons: Electrons) -> Real:
         total = splat(0.0)
@@ -97,11 +106,11 @@ class ThreeBody(NamedTuple):
 def flexible(system: System, form: Form, parameters: Parameters) -> Factor:
     one = parameters.expansion(terms.one_body(system, form), 2, form.one_body_order + 1)
     two = parameters.expansion(terms.two_body(system, form), 2, form.two_body_order + 1)
-    orders = form.three_body_order, form.three_body_order
-    three = expansion(system, form, parameters, terms.three_body(system, form), orders, smooth=True)
+    powers = terms.smooth_powers(form.three_body_order)
+    three = expansion(system, form, parameters, terms.three_body(system, form), powers, powers)
     return multiply(
         pade(system, form, parameters),
-        OneBody(PowerSeries(form.centre_scale, *one)),
-        TwoBody(PowerSeries(form.pair_scale, *two)),
+        one_body(system, PowerSeries(form.centre_scale, *one)),
+        two_body(system, PowerSeries(form.pair_scale, *two)),
         ThreeBody(three),
     )

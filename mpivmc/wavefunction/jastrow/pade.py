@@ -7,7 +7,7 @@ from ...systems import System
 from ..form import Form
 from ..parameters import Parameter, Parameters
 from ..radial import Radial
-from ..sums import TwoBody
+from ..sums import TwoBody, two_body
 
 
 @component
@@ -37,4 +37,4 @@ class Pade(NamedTuple):
 def pade(system: System, form: Form, parameters: Parameters) -> TwoBody:
     d = system.dimensions
     cusps = [0.0, 0.0] if form.jastrow == "none" else [1 / (d + 1), 1 / (d - 1)]
-    return TwoBody(Pade(parameters.single("beta", otherwise=0.0), Table(cusps)))
+    return two_body(system, Pade(parameters.single("beta", otherwise=0.0), Table(cusps)))

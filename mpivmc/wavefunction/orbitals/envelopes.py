@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...simd import LaneArray, Real, Vector, component, dimensions, dot, splat
+from ...simd import LaneArray, Mask, Real, Vector, component, dimensions, dot, splat
 from ..electrons import Electrons
 from ..parameters import Parameter
 from ..radial import Radial
@@ -18,22 +18,28 @@ class Gaussian(NamedTuple):
     def rebuild(self, electrons: Electrons) -> None:
         pass
 
-    def at(self, electrons: Electrons, i: int, slot: int) -> tuple[Real, Vector]:
-        r, width = electrons.position[slot], self.alpha.get() * self.omega
+    def term_at(self, r: Vector) -> tuple[Real, Vector]:
+        width = self.alpha.get() * self.omega
         return -0.5 * width * dot(r, r), -width * r
 
-    def moved(self, electrons: Electrons, i: int) -> None:
+    def before_move(self, electrons: Electrons, i: int) -> tuple[Real, Vector]:
+        return self.term_at(electrons.position[i])
+
+    def after_move(self, electrons: Electrons, i: int) -> tuple[Real, Vector]:
+        return self.term_at(electrons.position[electrons.spare()])
+
+    def moved(self, electrons: Electrons, i: int, accepted: Mask) -> None:
         pass
 
     def exponent(self, electrons: Electrons) -> Real:
         total = splat(0.0)
         for i in range(electrons.number):
-            total += self.at(electrons, i, i)[0]
+            total += self.before_move(electrons, i)[0]
         return total
 
     def add_gradient(self, electrons: Electrons, gradient: LaneArray) -> Real:
         for i in range(electrons.number):
-            gradient[i] += self.at(electrons, i, i)[1]
+            gradient[i] += self.before_move(electrons, i)[1]
         coordinates = electrons.number * dimensions(electrons.position[0])
         return splat(-self.alpha.get() * self.omega * coordinates)
 

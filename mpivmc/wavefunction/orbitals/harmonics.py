@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...simd import LaneArray, Table, Vector, component, dot, splat
+from ...simd import LaneArray, Table, Vector, component, dimensions, dot
 from .ladder import Ladder, ladder
 
 
@@ -21,10 +21,13 @@ class Harmonics(NamedTuple):
     gradient: LaneArray  # [0, harmonic]: one row, as the ladder reads them
 
     def tabulate(self, r: Vector) -> None:
-        self.value[0] = splat(1.0)
-        for j in range(1, self.value.size):
+        linear = min(self.value.size, dimensions(r) + 1)  # these have constant gradients
+        for j in range(1, linear):
+            self.value[j] = dot(r, self.gradient[0, j])
+        for j in range(linear, self.value.size):
             gradient = self.lowering.gradient_of(j, self.value)
-            self.gradient[0, j], self.value[j] = gradient, dot(r, gradient) * self.inverse_degree[j]
+            self.gradient[0, j] = gradient
+            self.value[j] = dot(r, gradient) * self.inverse_degree[j]
 
 
 def orders(l: int, axes: int) -> list[int]:
@@ -47,11 +50,12 @@ def harmonics(highest: int, axes: int) -> Harmonics:
         }
         for l, m in numbers
     ]
+    value, gradient = LaneArray(len(numbers)), LaneArray(1, len(numbers), of=(axes,))
+    value.data[0] = 1.0
+    for j, own in enumerate(rungs[1 : axes + 1], 1):
+        gradient.data[0, j] = own[0][:, None]
     return Harmonics(
-        ladder(rungs, axes),
-        Table([1 / max(l, 1) for l, _ in numbers]),
-        LaneArray(len(numbers)),
-        LaneArray(1, len(numbers), of=(axes,)),
+        ladder(rungs, axes), Table([1 / max(l, 1) for l, _ in numbers]), value, gradient
     )
 
 

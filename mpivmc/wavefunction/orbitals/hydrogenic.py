@@ -9,7 +9,7 @@ from ...systems import Atom
 from ..form import Form
 from ..parameters import Parameter, Parameters
 from ..radial import polynomial
-from ..sums import OneBody
+from ..sums import OneBody, one_body
 from .central import SECOND, SLOPE, VALUE, Central, central
 from .envelopes import Exponential
 from .laguerre import laguerre_coefficients
@@ -59,4 +59,4 @@ def hydrogenic(system: Atom, form: Form, parameters: Parameters) -> tuple[Centra
         sum(l for _, l, _ in orbitals[: system.up] + orbitals[: system.down]),
     )
     makeup = [(subshells.index((n, l)), l, m) for n, l, m in orbitals]
-    return central(shells, makeup, 3), OneBody(Exponential(alpha, 1 / outermost))
+    return central(shells, makeup, 3), one_body(system, Exponential(alpha, 1 / outermost))
