@@ -8,9 +8,9 @@ from ..simd import (
     Real,
     component,
     dot,
+    exp,
     inline,
     log,
-    log_of_ordinary,
     read_vector,
     splat,
     uniform,
@@ -43,18 +43,12 @@ class Mover(Protocol):
 
 
 @inline
-def decide(walk: Walk, factor: Real, exponent: Real, sign_change: Real) -> tuple[Mask, Real]:
-    """Which lanes accept, with the probability factor exp(exponent); also as 1 or 0.
-
-    The exponent is ready last, so the logarithm is taken of all else while it is on its way.
-    A NaN is counted as NaN, so that it ends the run.
-    """
-    accepted = log_of_ordinary(uniform(walk.stream) / factor) < exponent
-    accepted = accepted & (factor > 0.0)
+def decide(walk: Walk, probability: Real, sign_change: Real) -> tuple[Mask, Real]:
+    """Which lanes accept, also as 1 or 0. A NaN is counted as NaN, so that it ends the run."""
+    accepted = uniform(walk.stream) < probability
     if walk.fixed_node:
         accepted = accepted & (sign_change > 0.0)
-    both = factor + exponent
-    return accepted, where(both != both, both, where(accepted, 1.0, 0.0))
+    return accepted, where(probability != probability, probability, where(accepted, 1.0, 0.0))
 
 
 @inline
@@ -66,8 +60,7 @@ def move(walk: Walk, i: int) -> tuple[Real, Real]:
     u_old, pull = factor.before_move(electrons, i)
     forth = proposal.aim(old, pull + determinant.log_gradient(i, i))
     noise = read_vector(walk.noise, i, old)
-    new = proposal.draw(forth, noise, walk.stream)
-    height_forth, exponent_forth = proposal.density(forth, new)
+    new, width_forth, exponent_forth = proposal.draw(forth, noise, walk.stream)
 
     electrons.try_out(i, new)
     ratio, gradient = determinant.propose(electrons, i)
@@ -75,7 +68,9 @@ def move(walk: Walk, i: int) -> tuple[Real, Real]:
     height_back, exponent_back = proposal.density(proposal.aim(new, pull + gradient), old)
 
     exponent = 2.0 * (u_new - u_old) - exponent_forth + exponent_back
-    accepted, moved = decide(walk, ratio * ratio * (height_back / height_forth), exponent, ratio)
+    accepted, moved = decide(
+        walk, ratio * ratio * (height_back * width_forth) * exp(exponent), ratio
+    )
     determinant.accept(i, ratio, accepted)
     electrons.settle(i, accepted)
     factor.moved(electrons, i, accepted)
@@ -116,7 +111,7 @@ class AllAtOnce(NamedTuple):
             for i in range(electrons.number):
                 forth = walk.proposal.aim(self.position[i], self.gradient[i])
                 noise = read_vector(walk.noise, i, self.position[i])
-                electrons.position[i] = walk.proposal.draw(forth, noise, walk.stream)
+                electrons.position[i] = walk.proposal.draw(forth, noise, walk.stream)[0]
         trial.rebuild(electrons)
         found = trial.logarithm(electrons) + walk.hamiltonian.measure(trial, electrons)[:]
         if first:
@@ -124,7 +119,7 @@ class AllAtOnce(NamedTuple):
         else:
             green, squared = self.green_ratio(walk)
             exponent = 2.0 * (found[0] - state[0]) + green
-            accepted, moved = decide(walk, splat(1.0), exponent, found[1] * state[1])
+            accepted, moved = decide(walk, exp(exponent), found[1] * state[1])
         for k in range(len(found)):
             state[k] = where(accepted, found[k], state[k])
         for i in range(electrons.number):

@@ -12,16 +12,17 @@ from ..simd import (
     Real,
     Vector,
     component,
-    dimensions,
     dot,
     exp,
     inline,
     log,
     norm,
+    product,
     rough_inverse_root,
     sqrt,
     uniform,
     where,
+    zeros_like,
 )
 from ..systems import Nucleus, Potential
 
@@ -29,8 +30,8 @@ from ..systems import Nucleus, Potential
 class Proposal(Protocol):
     def aim(self, r: Vector, gradient: Vector) -> Any: ...
 
-    def draw(self, aim: Any, noise: Vector, stream: LaneArray) -> Vector:
-        """A new position, from a vector of standard normal deviates."""
+    def draw(self, aim: Any, noise: Vector, stream: LaneArray) -> tuple[Vector, Real, Real]:
+        """A new position, from a vector of standard normal deviates; and 1 / h and e there."""
 
     def density(self, aim: Any, r: Vector) -> tuple[Real, Real]:
         """(h, e), where h exp(e) is the probability density at r, but for a constant."""
@@ -41,6 +42,11 @@ def limited_drift(gradient: Vector, time_step: Real, limit: Real) -> Vector:
     """The drift over one step, which stays finite at a node (Umrigar, Nightingale, Runge 1993)."""
     steepness = 2.0 * limit * time_step * dot(gradient, gradient)
     return gradient * (2.0 * time_step / (1.0 + sqrt(1.0 + steepness)))
+
+
+@inline
+def _volume(side: Real, like: Vector) -> Real:
+    return product(zeros_like(like) + side)
 
 
 @component
@@ -60,16 +66,14 @@ class Langevin(NamedTuple):
             r += (tau * gradient) * rough_inverse_root(1.0 + (0.5 * tau) * dot(gradient, gradient))
         return r, spread
 
-    def draw(self, aim: Any, noise: Vector, stream: LaneArray) -> Vector:
+    def draw(self, aim: Any, noise: Vector, stream: LaneArray) -> tuple[Vector, Real, Real]:
         centre, spread = aim
-        return centre + spread * noise
+        return centre + spread * noise, _volume(spread, noise), -0.5 * dot(noise, noise)
 
     def density(self, aim: Any, r: Vector) -> tuple[Real, Real]:
         centre, spread = aim
-        sharpness = height = 1.0 / spread
-        for _ in range(dimensions(r) - 1):
-            height *= sharpness
-        return height, -0.5 * sharpness * sharpness * dot(r - centre, r - centre)
+        sharpness = 1.0 / spread
+        return _volume(sharpness, r), (-0.5 * sharpness * sharpness) * dot(r - centre, r - centre)
 
 
 @component
@@ -100,12 +104,14 @@ class NearNucleus(NamedTuple):
         overshoot = 1.0 / (1.0 + exp(y * (1.5976 + 0.07056 * y * y)))
         return centre, nucleus, overshoot, math.sqrt(charge * charge + 1.0 / tau)
 
-    def draw(self, aim: Any, noise: Vector, stream: LaneArray) -> Vector:
+    def draw(self, aim: Any, noise: Vector, stream: LaneArray) -> tuple[Vector, Real, Real]:
         centre, nucleus, overshoot, zeta = aim
         radius = log(uniform(stream) * uniform(stream) * uniform(stream)) * (-0.5 / zeta)
         around = nucleus + noise * (radius / norm(noise))
         drifted = centre + math.sqrt(self.time_step) * noise
-        return where(uniform(stream) < overshoot, around, drifted)
+        new = where(uniform(stream) < overshoot, around, drifted)
+        height, exponent = self.density(aim, new)
+        return new, 1.0 / height, exponent
 
     def density(self, aim: Any, r: Vector) -> tuple[Real, Real]:
         centre, nucleus, overshoot, zeta = aim

@@ -5,7 +5,7 @@ This is the only package that knows LLVM or numba's internals.
 
 from .arrays import LaneArray, Table
 from .components import component, inline
-from .elementary import exp, log, log_of_ordinary, rough_inverse_root
+from .elementary import exp, log, rough_inverse_root
 from .geometry import (
     cofactors,
     components,
@@ -47,7 +47,6 @@ __all__ = [
     "inline",
     "lane",
     "log",
-    "log_of_ordinary",
     "norm",
     "outer",
     "pick",

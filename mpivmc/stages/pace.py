@@ -6,8 +6,8 @@ from ..systems import System
 from ..wavefunction.form import Form
 
 _BLOCK_SECONDS = 0.008  # for one crowd: long beside a reduction, and short beside a wall time
-_LONGEST_SECONDS = 0.06
-_AMPLE_SWEEPS = 32  # enough to pay for rebuilding the inverses at a block's start
+_LONGEST_SECONDS = 0.04
+_AMPLE_SWEEPS = 128  # enough to pay for rebuilding the inverses at a block's start
 
 
 def power_of_two_below(number: float) -> int:
