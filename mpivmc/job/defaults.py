@@ -28,7 +28,9 @@ CHECKPOINT_SECONDS = 60.0
 
 def default_method(wavefunction: Wavefunction, objective: str) -> Optimizer:
     """The optimiser that does best on this trial function."""
-    return "newton"
+    # Among many terms, the second derivatives of Psi add cost and noise, and little else.
+    has_expansions = wavefunction.jastrow == "flexible" or wavefunction.backflow
+    return "linear" if has_expansions and objective == "energy" else "newton"
 
 
 def default_scales(system: System) -> dict[str, float]:

@@ -51,19 +51,19 @@ def _volume(side: Real, like: Vector) -> Real:
 
 @component
 class Langevin(NamedTuple):
-    """Drift and diffusion. Without the drift, this is plain Metropolis."""
+    """Drift and diffusion."""
 
     potential: Potential
     spread: float  # the square root of the time step
     graded: bool
-    drifting: bool
+    pull: float  # multiplies the drift: 1 as Langevin has it, 0 for plain Metropolis
 
     def aim(self, r: Vector, gradient: Vector) -> tuple[Vector, Real]:
         spread = self.spread * self.potential.step_growth(r, self.graded)
-        if self.drifting:
+        if self.pull > 0.0:
             # It levels off at a node as `limited_drift` does, and is quicker to compute.
-            tau = spread * spread
-            r += (tau * gradient) * rough_inverse_root(1.0 + (0.5 * tau) * dot(gradient, gradient))
+            tau = self.pull * spread * spread
+            r += (tau * gradient) * rough_inverse_root(1.0 + (0.4 * tau) * dot(gradient, gradient))
         return r, spread
 
     def draw(self, aim: Any, noise: Vector, stream: LaneArray) -> tuple[Vector, Real, Real]:

@@ -21,6 +21,7 @@ from .moves import AllAtOnce, Mover, OneByOne, Walk
 from .proposals import Langevin, NearNucleus, Proposal
 
 _TRAIL_BYTES = 2**21  # crowds walk in batches whose trail stays in the processor's cache
+_OVERSHOOT = 2.3
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,11 @@ class Step:
     method: str  # importance | metropolis | dmc
     size: float
     graded: bool = False
+
+    def overshoots(self, system: System, form: Form) -> bool:
+        """Whether the drift carries electrons across their shells, which decorrelates faster."""
+        one_by_one = self.method == "importance" and not form.backflow
+        return one_by_one and self.graded and system.has_nuclei
 
 
 class Sampler:
@@ -99,9 +105,10 @@ class Sampler:
         potential = self.hamiltonian.potential
         if step.method == "dmc" and isinstance(potential, Nucleus):
             return NearNucleus(potential, float(step.size))
-        drifting = step.method != "metropolis"
-        spread = float(np.sqrt(step.size) if drifting else step.size)
-        return Langevin(potential, spread, bool(step.graded), drifting)
+        if step.method == "metropolis":
+            return Langevin(potential, float(step.size), step.graded, 0.0)
+        pull = _OVERSHOOT if step.overshoots(self.system, self.form) else 1.0
+        return Langevin(potential, float(np.sqrt(step.size)), step.graded, pull)
 
     def _trail_for(self, sweeps: int, stride: int) -> Trail:
         if self._trail is None or (self._trail.records.shape[1], self._trail.stride) != (

@@ -1,5 +1,6 @@
 """The size of a VMC step, which is tuned by the share of moves that are accepted."""
 
+import math
 from statistics import NormalDist
 
 from ..sampling.sampler import Step
@@ -12,6 +13,7 @@ _BEST_ACCEPTANCE = {
     ("metropolis", False): 0.45,
     ("metropolis", True): 0.25,
 }
+_CORE_STEP = 0.17  # over Z^2
 
 
 def _power(context: Context) -> int:
@@ -33,15 +35,20 @@ def first_size(context: Context) -> float:
 def retuned(context: Context, size: float, acceptance: float) -> float:
     """A better size. Acceptance falls about as the tail of a normal distribution in the length."""
     best = _BEST_ACCEPTANCE[context.job.sampling.method, context.form.backflow]
-    tail = NormalDist().inv_cdf
+    tail, largest = NormalDist().inv_cdf, math.inf
+    if tunable_step(context, size).overshoots(context.system, context.form):
+        # Acceptance then barely depends on the step, and the best one is set by the core's size.
+        best, largest = 0.5, _CORE_STEP * context.system.length**2
     stretch = tail(best / 2) / tail(min(max(acceptance, 0.01), 0.99) / 2)
-    return size * min(max(stretch, 0.1), 3.0) ** (_power(context) / 2)
+    return min(size * min(max(stretch, 0.1), 3.0) ** (_power(context) / 2), largest)
 
 
 def sweeps_to_forget(context: Context, size: float) -> float:
     """Roughly how many sweeps it takes for a walker to forget where it was."""
     system = context.system
-    graded = system.has_nuclei and tunable_step(context, size).graded
-    distance = system.length if graded or not system.has_nuclei else 1.0
+    graded = tunable_step(context, size).graded
+    distance = system.length  # of a trap; in an atom, graded steps widen with the shells
+    if system.has_nuclei:
+        distance = 0.65 * system.length if graded else 1.0
     time_step = size ** (2 / _power(context))
     return min(max(0.5 * distance**2 / time_step, 1.0), 1000.0)

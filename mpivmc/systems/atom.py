@@ -25,7 +25,7 @@ class Nucleus(NamedTuple):
             return splat(1.0)
         squared = dot(r, r)
         distance = squared * rough_inverse_root(squared)
-        return 1.0 + self.charge * where(distance > 2.0, 2.0, distance)
+        return 1.0 + self.charge * distance / (1.0 + 0.17 * distance)
 
     def nearest_nucleus(self, r: Vector) -> tuple[Vector, float]:
         """The vector from that nucleus to r, and its charge."""
