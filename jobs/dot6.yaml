@@ -1,4 +1,4 @@
-# Six electrons in a 2D quantum dot. Expect 20.190, at alpha = 0.92 and beta = 0.56.
+# Six electrons in a 2D dot. Expect 20.190, at alpha = 0.92 and beta = 0.56.
 system:
   kind: dot
   electrons: 6

@@ -8,7 +8,7 @@ from .version import __version__
 
 if TYPE_CHECKING:
     from .evaluation import evaluate
-    from .results.result import Result, load
+    from .results.result import Result, load, load_all
     from .running import run
     from .statistics.blocking import block
     from .storage.series_file import read_series
@@ -19,6 +19,7 @@ _HOMES = {
     "block": "statistics.blocking",
     "evaluate": "evaluation",
     "load": "results.result",
+    "load_all": "results.result",
     "read_series": "storage.series_file",
     "run": "running",
 }
@@ -32,6 +33,7 @@ __all__ = [
     "block",
     "evaluate",
     "load",
+    "load_all",
     "read_series",
     "run",
 ]

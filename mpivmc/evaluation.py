@@ -17,7 +17,7 @@ from .stages.problem import form_of, solve_orbitals, starting_parameters, system
 
 @dataclass(frozen=True)
 class Evaluation:
-    """One value for each configuration. `gradient` is that of ln|Psi|, shaped like the positions."""
+    """One value for each configuration. `gradient`, of ln|Psi|, is shaped like the positions."""
 
     log_psi: np.ndarray  # up to a constant, which may depend on the parameters
     sign: np.ndarray

@@ -36,7 +36,7 @@ def default_method(wavefunction: Wavefunction, objective: str) -> Optimizer:
 def default_scales(system: System) -> dict[str, float]:
     """The lengths b in the scaled distances r / (b + r) of the flexible terms and of backflow."""
     if system.omega is None:
-        return {"pair_scale": 1.0, "centre_scale": 1.0}
+        return dict.fromkeys(("pair_scale", "centre_scale"), _tidy(1.3 / math.sqrt(system.charge)))
     length = 1.5 / math.sqrt(system.omega)
     return {"pair_scale": length, "centre_scale": length * system.electrons**0.25}
 

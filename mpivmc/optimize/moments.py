@@ -1,7 +1,7 @@
 """Sums over samples, and the derivatives of the energy or its variance that they give.
 
 O is the derivative of ln|Psi| by the parameters, D that of the local energy E, and d a deviation
-from the mean. D costs one evaluation for each parameter, so only a few samples, the probes, have it.
+from the mean. D costs one evaluation for each parameter, so only some samples, the probes, have it.
 
     energy     gradient  2 <dO dE>
                Hessian   <dO D> + <D dO> + 4 <dO dO dE> + 2 <(derivative of O) dE>

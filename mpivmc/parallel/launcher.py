@@ -49,3 +49,9 @@ def join_world() -> World:
             "'srun --mpi=pmi2'; with Open MPI use its own mpirun or 'srun --mpi=pmix'."
         )
     return world
+
+
+def is_leader() -> bool:
+    """Whether this process speaks for all, even if they could not be joined."""
+    joined = join_world.cache_info().currsize > 0
+    return (join_world().rank if joined else launched_as()[0]) == 0

@@ -48,8 +48,8 @@ class MpiWorld(World):
         return message if self.rank == 0 else pickle.loads(data[8:])
 
     def add_up(self, integers: np.ndarray) -> None:
-        buffers = (MPI.IN_PLACE, integers) if self.rank == 0 else (integers, None)
-        _wait_for(self._comm.Ireduce(*buffers, op=MPI.SUM).Test)
+        source, target = (MPI.IN_PLACE, integers) if self.rank == 0 else (integers, None)
+        _wait_for(self._comm.Ireduce(source, target, op=MPI.SUM).Test)
 
     def total_before(self, integer: int) -> int:
         own, total = np.array([integer], np.int64), np.zeros(1, np.int64)

@@ -7,13 +7,23 @@ from collections.abc import Iterator
 
 _PAUSING = (signal.SIGUSR1, signal.SIGTERM, signal.SIGINT)
 
-received = threading.Event()
+_received: list[int] = []  # a handler may interrupt itself, so it must not take a lock
+
+
+def received() -> bool:
+    return bool(_received)
 
 
 def listen() -> None:
-    """From now on, these signals only set `received`."""
+    """From now on, these signals are only noted."""
     for number in _PAUSING:
-        signal.signal(number, lambda *_: received.set())
+        signal.signal(number, lambda number, _: _received.append(number))
+
+
+def ignore() -> None:
+    """For a process that is already on its way out, whose exit status should stand."""
+    for number in _PAUSING:
+        signal.signal(number, signal.SIG_IGN)
 
 
 @contextlib.contextmanager
@@ -29,4 +39,4 @@ def listening() -> Iterator[None]:
     finally:
         for number, handler in handlers.items():
             signal.signal(number, signal.SIG_DFL if handler is None else handler)
-        received.clear()
+        _received.clear()

@@ -88,7 +88,7 @@ class Team:
                 order.carry_out(self.desk, tally)
         except Exception as error:
             self._failure, tally.flags[FAILED] = _describe(error, self.world.rank), 1
-        tally.flags[SIGNALLED] = signals.received.is_set()
+        tally.flags[SIGNALLED] = signals.received()
         self.world.add_up(tally.buffer)
         return tally
 

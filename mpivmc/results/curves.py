@@ -4,6 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..statistics.blocking import Blocking, block
+
+# The estimates of a density, from the least to the most accurate.
+ESTIMATES = {"vmc": "VMC", "mixed": "DMC, mixed", "extrapolated": "DMC, extrapolated"}
+
 
 @dataclass(frozen=True)
 class History:
@@ -24,6 +29,9 @@ class Trace:
     energy: np.ndarray
     weight: np.ndarray
     sweeps: int
+
+    def blocking(self) -> Blocking:
+        return block(self.energy, self.weight)
 
 
 @dataclass(frozen=True)

@@ -68,7 +68,7 @@ def populate(team: Team, name: str, walkers: int, notes: int) -> None:
 
 
 def copy(team: Team, source: str, target: str, key: int) -> None:
-    """Copies an ensemble's positions. The copy has blank notes, and the streams that `key` names."""
+    """Copies an ensemble's positions. The copy has blank notes, and the streams of `key`."""
     crowds = team.desk.ensembles[source]
     walkers, first = crowds.walkers(), crowds.first * WIDTH
     walkers.streams = team.desk.streams(key, range(first, first + len(walkers.streams)))

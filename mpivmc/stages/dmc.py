@@ -75,7 +75,7 @@ class Dmc:
         if target is None or min(blocks) < _FEWEST_BLOCKS or not due:
             return False
         met = self._fit(self._runs()).intercept.error <= target
-        return met and not any(each.blocking().too_short for each in populations)
+        return met and not any(each.trace().blocking().too_short for each in populations)
 
     def advance(self, team: Team) -> None:
         populations = self.state.populations
@@ -161,7 +161,8 @@ class Dmc:
                 densities["extrapolated"] = extrapolated(mixed, densities["vmc"])
         if len(runs) == 1:
             warnings.append(
-                "With one time step, the DMC energy is not extrapolated. Give dmc.time_steps two or more."
+                "With one time step, the DMC energy is not extrapolated. "
+ "Give dmc.time_steps two or more."
             )
         if self.finished():
             findings.warnings += warnings + missed_target(
@@ -169,7 +170,7 @@ class Dmc:
             )
 
     def _faults(self, run: DmcRun, population: Population) -> list[str]:
-        blocking, smaller = population.blocking(), "Use smaller dmc.time_steps"
+        blocking, smaller = population.trace().blocking(), "Use smaller dmc.time_steps"
         least_acceptance = 0.6 if self.context.form.backflow else 0.85
         checks = {
             f"the step is too large to extrapolate from, with {run.acceptance:.0%} of the moves "

@@ -54,9 +54,8 @@ def run_blocks(
             seconds = now - Kernel.seconds_loading - start
             stage.state.seconds += seconds
 
-            signalled = team.signalled or signals.received.is_set()
-            pausing = signalled or now + seconds + saving > deadline
-            if pausing or (path is not None and now - saved_at >= every):
+            reason = _reason_to_pause(team, deadline - seconds - saving)
+            if reason or (path is not None and now - saved_at >= every):
                 calculation.collect(team)
                 result = save(calculation, team, path)
                 saved_at = time.monotonic()
@@ -64,13 +63,25 @@ def run_blocks(
                 stage.state.seconds += saving
                 if result.status == "finished":
                     return result
-                if pausing:
-                    raise paused("on a signal" if signalled else "at the time limit", path)
+                if reason:
+                    raise _paused(reason, path)
     calculation.collect(team)
     return save(calculation, team, path)
 
 
-def paused(why: str, path: Path | None) -> Paused:
+def pause_if_due(team: Team, deadline: float, path: Path | None) -> None:
+    """For a moment at which there is nothing to save."""
+    if reason := _reason_to_pause(team, deadline):
+        raise _paused(reason, path)
+
+
+def _reason_to_pause(team: Team, deadline: float) -> str:
+    if team.signalled or signals.received():
+        return "on a signal"
+    return "at the time limit" if time.monotonic() > deadline else ""
+
+
+def _paused(reason: str, path: Path | None) -> Paused:
     if path is None:
-        return Paused(f"stopped {why}. Without an output file, there is no checkpoint.")
-    return Paused(f"paused {why}. Run the same command again to go on with {path}.")
+        return Paused(f"stopped {reason}. Without an output file, there is no checkpoint.")
+    return Paused(f"paused {reason}. Run the same command again to go on with {path}.")

@@ -14,7 +14,6 @@ from ..sampling.averages import DIFFUSED, FINAL_WEIGHT, LIMITED, MOVES, WEIGHT, 
 from ..sampling.crowds import to_walkers
 from ..sampling.sampler import Step
 from ..simd import LaneArray
-from ..statistics.blocking import Blocking, block
 from ..statistics.estimate import Estimate
 from ..statistics.series import BinnedSeries
 from .comb import comb, whole_weights
@@ -134,12 +133,8 @@ class Population:
         shifts = np.divide(energy, weight, out=np.zeros_like(energy), where=weight > 0)
         return Trace(self.reference + shifts, weight, self.series.width * self.sweeps)
 
-    def blocking(self) -> Blocking:
-        trace = self.trace()
-        return block(trace.energy, trace.weight)
-
     def summary(self, walkers: int) -> DmcRun:
-        blocking, totals = self.blocking(), self.series.sums.sum(axis=0)
+        blocking, totals = self.trace().blocking(), self.series.sums.sum(axis=0)
         sweeps = self.series.steps * self.sweeps
         controlled = self.reference + totals[WEIGHTED_ENERGY] / totals[WEIGHT]
         autocorrelation = blocking.autocorrelation * self.series.width * self.sweeps

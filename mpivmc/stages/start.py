@@ -1,21 +1,21 @@
 """Opens a job's output: starts afresh, resumes, extends, or finds that nothing is left to do."""
 
 import contextlib
+import os
 import secrets
-import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError, RunError
 from ..job import Job, check_continuation, read_job
-from ..parallel import signals
 from ..parallel.team import Team
 from ..results.result import Result, load, result_in
 from ..simd import WIDTH
 from ..storage import atomic, hdf5
 from ..storage.trees import from_tree
 from .calculation import Calculation, State
-from .loop import Display, paused, run_blocks, save
+from .loop import Display, pause_if_due, run_blocks, save
 from .problem import solve_orbitals, starting_parameters
 
 _FEWEST_WALKERS = 256
@@ -31,30 +31,36 @@ class Sitting:
     fresh: bool
     deadline: float
 
-    def check_for_pause(self, path: Path | None) -> None:
-        if self.team.signalled or signals.received.is_set():
-            raise paused("on a signal", path)
-        if time.monotonic() > self.deadline:
-            raise paused("at the time limit", path)
+
+def run_points(points: dict[str, tuple[Job, Path | None]], sitting: Sitting) -> dict[str, Result]:
+    """Runs each job into its file. One that cannot go on is refused before any of them runs."""
+    stored = {name: _finished_result(*point, sitting) for name, point in points.items()}
+    results, has_run = {}, False
+    for name, (job, path) in points.items():
+        if stored[name] is None and has_run:
+            pause_if_due(sitting.team, sitting.deadline, path)
+        if stored[name] is None and name:
+            sitting.display.note(f"scan point {name}")
+        results[name] = stored[name] or _run_job(job, path, sitting)
+        has_run |= stored[name] is None
+    return results
 
 
-def finished_result(job: Job, path: Path | None, sitting: Sitting) -> Result | None:
+def _finished_result(job: Job, path: Path | None, sitting: Sitting) -> Result | None:
     """The stored result, if it is all that the job asks for. Refuses a job that does not match."""
-    if path is not None and path.is_dir():
+    if path is not None and os.path.isdir(path):
         raise InputError(f"the output {path} is a folder. Name a file, such as {path / 'run.h5'}.")
-    if path is None or sitting.fresh or not path.exists():
+    if path is None or sitting.fresh or not os.path.exists(path):
         return None
-    try:
+    with _offering_a_fresh_start():
         stored = load(path)
-    except InputError as error:
-        raise InputError(f"{error} Choose another output, or replace it with --fresh.") from None
     asked, done = _continued(job, stored, path).as_dict(), dict(stored.job)
     del asked["checkpoint"], done["checkpoint"]
     return stored if stored.status == "finished" and asked == done else None
 
 
-def run_job(job: Job, path: Path | None, sitting: Sitting) -> Result:
-    if path is not None and path.is_symlink():
+def _run_job(job: Job, path: Path | None, sitting: Sitting) -> Result:
+    if path is not None and os.path.islink(path):
         path = path.resolve()  # a rename would replace the link, not the file
     with atomic.claim(path) if path else contextlib.nullcontext():
         if path is not None and path.exists() and not sitting.fresh:
@@ -82,16 +88,19 @@ def _started(job: Job, sitting: Sitting) -> Calculation:
     return Calculation(job, State(starting_parameters(job, sitting.folder), solve_orbitals(job)))
 
 
-def _resumed(job: Job, path: Path) -> Calculation:
+@contextlib.contextmanager
+def _offering_a_fresh_start() -> Iterator[None]:
     try:
-        tree = hdf5.read(path)
-        stored = result_in(tree, path)
-        try:
-            state = from_tree(State, tree["state"])
-        except (KeyError, TypeError, ValueError) as error:
-            raise hdf5.damaged(path, error) from None
+        yield
     except InputError as error:
         raise InputError(f"{error} Choose another output, or replace it with --fresh.") from None
+
+
+def _resumed(job: Job, path: Path) -> Calculation:
+    with _offering_a_fresh_start():
+        tree = hdf5.read(path)
+        with hdf5.expecting_our_layout(path):
+            stored, state = result_in(tree), from_tree(State, tree["state"])
     return Calculation(_continued(job, stored, path), state)
 
 

@@ -4,9 +4,10 @@ HDF5 sees only Python file objects, so it never asks a file system for a lock. C
 the data and the structure, so damage is noticed.
 """
 
+import contextlib
 import io
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -51,18 +52,21 @@ def read(path: Path, without: Collection[str] = ()) -> Tree:
     with stream:
         if stream.read(len(_SIGNATURE)) != _SIGNATURE:
             raise InputError(f"{path} is not an mpivmc result: it is not an HDF5 file.")
-        try:
-            with h5py.File(stream, "r") as file:
-                _check_format(path, file.attrs)
-                return _read(file, without)
-        except InputError:
-            raise
-        except Exception as error:  # h5py has many ways to say so
-            raise damaged(path, error) from None
+        with expecting_our_layout(path), h5py.File(stream, "r") as file:
+            _check_format(path, file.attrs)
+            return _read(file, without)
 
 
-def damaged(path: Path, error: Exception) -> InputError:
-    return InputError(f"{path} is damaged ({error}). Restore it from a copy if you have one.")
+@contextlib.contextmanager
+def expecting_our_layout(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:  # h5py has many ways to say so
+        raise InputError(
+            f"{path} is damaged ({error}). Restore it from a copy if you have one."
+        ) from None
 
 
 def _check_format(path: Path, attributes: Any) -> None:

@@ -25,7 +25,9 @@ def test_any_number_of_configurations():
     job, positions = {"system": dot(2)}, np.random.default_rng(0).normal(size=(19, 2, 2))
     whole = mpivmc.evaluate(job, positions).local_energy
     for count in (0, 1, 8, 9):
-        assert mpivmc.evaluate(job, positions[:count]).local_energy.tolist() == whole[:count].tolist()
+        assert (
+            mpivmc.evaluate(job, positions[:count]).local_energy.tolist() == whole[:count].tolist()
+        )
 
 
 def test_a_nan_stays_a_nan_and_in_its_own_lane():

@@ -1,0 +1,7 @@
+# Neon with two parameters. Expect -127.89.
+system:
+  kind: atom
+  element: Ne
+optimize:
+vmc:
+  target_error: 2e-3

@@ -1,0 +1,66 @@
+"""The commands that take a job."""
+
+import difflib
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from ..errors import InputError
+from ..parallel.launcher import is_leader
+from ..running import Request
+from .results import show
+
+
+def run(options: Namespace) -> None:
+    """run, resume or extend a job"""
+    limits = options.fresh, options.max_time, options.point
+    request = Request(
+        options.job, options.output, options.set, *limits, default_stem=options.job.stem
+    )
+    found = request.fulfil()
+    if is_leader():
+        show(found if isinstance(found, dict) else {"": found}, several=isinstance(found, dict))
+
+
+def check(options: Namespace) -> None:
+    """validate a job, and print it with its defaults filled in"""
+    from ..job import read_job, scan_points
+
+    job = read_job(options.job, options.set)
+    points = [point.job for point in scan_points(job)]
+    if options.points:
+        print(len(points))
+        return
+
+    from ..stages.memory import bytes_needed
+    from ..stages.problem import starting_parameters
+    from ..stages.start import automatic_walkers
+
+    needs = []
+    for point in points:
+        starting_parameters(point, options.job.parent)  # refuses a bad start_from or coefficient
+        walkers = point.sampling.walkers
+        needs.append(bytes_needed(point, automatic_walkers(1) if walkers == "auto" else walkers))
+    each, shared = (max(sizes) / 1e6 for sizes in zip(*needs, strict=True))
+    print(job.as_yaml(), end="")
+    print(f"# Memory per rank: about {each:.0f} MB, and its share of {shared:.2g} MB of walkers.")
+    print(f"# Rank 0 needs {4 * shared:.2g} MB more at a checkpoint, and compiling takes 250 MB.")
+    if job.scan:
+        print(f"# The scan has {len(points)} points, 0 to {len(points) - 1}.")
+
+
+def example(options: Namespace) -> None:
+    """list the jobs that come with mpivmc, or print one"""
+    package = Path(__file__).parent.parent
+    folder = package / "examples" if (package / "examples").is_dir() else package.parent / "jobs"
+    texts = {path.stem: path.read_text(encoding="utf-8") for path in sorted(folder.glob("*.yaml"))}
+    if options.name is None:
+        for name, text in texts.items():
+            print(f"{name:20}{text.splitlines()[0].lstrip('# ')}")
+    elif (name := options.name.lower().removesuffix(".yaml")) in texts:
+        sys.stdout.write(texts[name])
+    else:
+        hint = "".join(
+            f"Did you mean {near}? " for near in difflib.get_close_matches(name, texts, 1)
+        )
+        raise InputError(f"there is no example {name!r}. {hint}'mpivmc example' lists them.")

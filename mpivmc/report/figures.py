@@ -1,0 +1,190 @@
+"""Figures of energies and their errors. None of them needs a display."""
+
+import io
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ..errors import InputError
+from ..results.curves import Trace
+from ..results.result import Result
+from ..statistics.blocking import Blocking
+from .tables import varying_keys
+
+ENERGY = "energy (hartree)"
+VARIANCE = "variance (hartree²)"
+
+_TRACE_POINTS = 256
+_UNITS = {"system.omega": " (hartree)", "wavefunction.beta": " (1/bohr)"}
+
+
+def new_figure(title: str, x_label: str, y_label: str) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(5.4, 3.7), layout="constrained")
+    axes = figure.add_subplot(title=title, xlabel=x_label, ylabel=y_label)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.ticklabel_format(useOffset=False)
+    axes.grid(alpha=0.25)
+    return figure, axes
+
+
+def verbatim(text: str) -> str:
+    """A label that matplotlib neither typesets as mathematics nor leaves out of the legend."""
+    return " " * text.startswith("_") + text.replace("$", r"\$")
+
+
+def image(figure: Figure, name: str | Path) -> bytes:
+    """The figure in the format that a file name's extension asks for."""
+    kind = Path(name).suffix.lower().lstrip(".")
+    if kind not in ("png", "svg", "pdf"):
+        raise InputError(f"cannot tell what to draw in {name}. End it in .png, .svg or .pdf.")
+    content = io.BytesIO()
+    figure.savefig(content, format=kind, dpi=150)
+    return content.getvalue()
+
+
+def blocking_curve(analysis: Blocking, sweeps: int | None = None) -> Figure:
+    """`sweeps` is the length of one entry of a run's trace."""
+    unit, of = ("sweeps", "energy (hartree)") if sweeps else ("samples", "mean")
+    figure, axes = new_figure("Blocking", f"block length ({unit})", f"error of the {of}")
+    sizes, level = analysis.block_sizes * (sweeps or 1), analysis.level
+    axes.errorbar(
+        sizes,
+        analysis.errors,
+        analysis.error_uncertainties,
+        fmt="o-",
+        ms=4,
+        label="from blocks of this length",
+    )
+    axes.plot(
+        sizes[level], analysis.errors[level], "o", ms=12, mfc="none", c="C3", label="chosen length"
+    )
+    axes.axhline(
+        analysis.error, c="C3", ls="--", lw=1, label=f"reported error, {analysis.error:.2g}"
+    )
+    axes.set(xscale="log", ylim=(0, None))
+    axes.legend(loc="best", frameon=False)
+    return figure
+
+
+def optimisation_energy(result: Result) -> Figure:
+    assert result.history is not None
+    path = result.history
+    figure, axes = new_figure("Optimisation", "iteration", ENERGY)
+    number, kept = np.arange(1, len(path.energy) + 1), path.accepted
+    axes.errorbar(
+        number[kept], path.energy[kept], path.error[kept], fmt="o-", ms=4, label="step kept"
+    )
+    if not kept.all():
+        axes.set_ylim(axes.get_ylim())
+        axes.plot(
+            number[~kept],
+            np.clip(path.energy[~kept], *axes.get_ylim()),
+            "x",
+            c="C3",
+            clip_on=False,
+            label="step taken back",
+        )
+        axes.legend(frameon=False)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    return figure
+
+
+def optimisation_parameters(result: Result) -> Figure:
+    """alpha and beta where they are all there is; otherwise the variance tells more."""
+    assert result.history is not None
+    path, few = result.history, len(result.parameters) <= 2
+    figure, axes = new_figure(
+        *(
+            ("Parameters", "iteration", "value (atomic units)")
+            if few
+            else ("Variance", "iteration", VARIANCE)
+        )
+    )
+    number = np.flatnonzero(path.accepted) + 1
+    if few:
+        axes.plot(number, path.parameters[path.accepted], "o-", ms=4)
+        axes.legend(list(result.parameters), frameon=False)
+    else:
+        axes.semilogy(number, path.variance[path.accepted], "o-", ms=4)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    return figure
+
+
+def _thinned(trace: Trace) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Sweep numbers, the energy in at most a few hundred stretches, and its running mean."""
+    starts = np.arange(0, len(trace.energy), -(-len(trace.energy) // _TRACE_POINTS))
+    weight, total = (
+        np.add.reduceat(each, starts) for each in (trace.weight, trace.weight * trace.energy)
+    )
+    ends = np.append(starts[1:], len(trace.energy))
+    return ends * trace.sweeps, total / weight, total.cumsum() / weight.cumsum()
+
+
+def vmc_trace(result: Result) -> Figure:
+    figure, axes = new_figure("VMC trace", "sweep", ENERGY)
+    sweeps, energy, running = _thinned(result.traces["vmc"])
+    axes.plot(sweeps, energy, lw=0.7, alpha=0.55, label="mean over the walkers")
+    axes.plot(sweeps, running, c="C3", label="running mean")
+    axes.legend(frameon=False, ncols=2, loc="upper center")
+    axes.margins(y=0.2)
+    return figure
+
+
+def dmc_traces(result: Result) -> Figure:
+    assert result.dmc is not None
+    figure, axes = new_figure("DMC traces", "imaginary time (1/hartree)", ENERGY)
+    for number, run in reversed(list(enumerate(result.dmc.runs))):
+        sweeps, energy, _ = _thinned(result.traces[f"dmc_{number}"])
+        axes.plot(sweeps * run.time_step, energy, lw=0.8, alpha=0.8, label=f"{run.time_step:g}")
+    axes.legend(title="time step", frameon=False, ncols=4, loc="upper center")
+    axes.margins(y=0.35)
+    return figure
+
+
+def time_step_fit(result: Result) -> Figure:
+    assert result.dmc is not None
+    dmc = result.dmc
+    figure, axes = new_figure("Extrapolation", "time step (1/hartree)", ENERGY)
+    steps, means, errors = np.transpose(
+        [(run.time_step, run.energy.mean, run.energy.error) for run in dmc.runs]
+    )
+    axes.errorbar(steps, means, errors, fmt="o", label="DMC")
+    axes.plot(
+        [0, steps.max()], dmc.energy.mean + dmc.slope * np.array([0, steps.max()]), c="C3", lw=1
+    )
+    axes.errorbar(
+        0, dmc.energy.mean, dmc.energy.error, fmt="s", c="C3", label=f"at zero: {dmc.energy}"
+    )
+    axes.legend(frameon=False)
+    return figure
+
+
+def scanned_key(results: Mapping[str, Result]) -> str | None:
+    """The first numeric job key that takes another value in each result."""
+    for key in varying_keys(results.values()):
+        values = [result.job_keys()[key] for result in results.values()]
+        if all(type(value) in (int, float) for value in values) and len(set(values)) == len(values):
+            return key
+    return None
+
+
+def scan(results: Mapping[str, Result], key: str, quantity: str) -> Figure:
+    """The `energy` or the `variance` against a job key."""
+    x_label = key.partition(".")[2].replace("_", " ") + _UNITS.get(key, "")
+    figure, axes = new_figure(
+        quantity.capitalize(), x_label, ENERGY if quantity == "energy" else VARIANCE
+    )
+    for stage in "vmc", "dmc":
+        points = sorted(
+            (result.job_keys()[key], estimate.mean, estimate.error)
+            for result in results.values()
+            if (estimate := getattr(getattr(result, stage), quantity, None))
+        )
+        if points:
+            axes.errorbar(*np.transpose(points), fmt="o-", ms=4, lw=1, label=stage.upper())
+            axes.legend(frameon=False)
+    return figure

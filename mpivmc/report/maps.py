@@ -1,0 +1,104 @@
+"""Figures of densities."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..results.curves import ESTIMATES, Profile, shell_volumes
+from ..results.result import Result
+from .figures import new_figure, verbatim
+
+_DENSITY = {1: "density (1/bohr)", 2: "density (1/bohr²)", 3: "density (1/bohr³)"}
+
+
+def _draw(axes: Any, profile: Profile, label: str, factor: Any = 1.0, **style: Any) -> None:
+    """A line through the bins' centres, in a band of one error."""
+    centres = (profile.edges[1:] + profile.edges[:-1]) / 2
+    values, errors = factor * profile.density, factor * profile.error
+    (line,) = axes.plot(centres, values, label=label, lw=1.3, **style)
+    axes.fill_between(
+        centres, values - errors, values + errors, color=line.get_color(), alpha=0.25, lw=0
+    )
+
+
+def _radial_figure(results: list[Result], title: str) -> tuple[Figure, Any, bool]:
+    """An atom's shells show only in electrons per unit of radius, on a logarithmic axis."""
+    systems = [result.job["system"] for result in results]
+    axes_counts = {system["dimensions"] for system in systems}
+    has_atoms = any(system["kind"] == "atom" for system in systems)
+    by_radius = has_atoms or len(axes_counts) > 1
+    label = "electrons per unit of radius (1/bohr)" if by_radius else _DENSITY[axes_counts.pop()]
+    figure, axes = new_figure(title, "distance from the centre (bohr)", label)
+    if has_atoms:
+        axes.set_xscale("log")
+    return figure, axes, by_radius
+
+
+def _per_radius(profile: Profile, result: Result) -> np.ndarray:
+    return shell_volumes(profile.edges, result.job["system"]["dimensions"]) / np.diff(profile.edges)
+
+
+def _finish(axes: Any) -> None:
+    axes.set_ylim(bottom=0)
+    axes.margins(x=0)
+    axes.legend(frameon=False, fontsize="small")
+
+
+def radial_density(result: Result, estimate: str) -> Figure:
+    figure, axes, by_radius = _radial_figure([result], "Radial density")
+    densities = result.densities[estimate]
+    factor = _per_radius(densities.total, result) if by_radius else 1.0
+    _draw(axes, densities.total, ESTIMATES[estimate], factor)
+    for other in ESTIMATES:
+        if other != estimate and other in result.densities:
+            _draw(axes, result.densities[other].total, ESTIMATES[other], factor, ls=":")
+    _draw(axes, densities.up, "spin up", factor, c="C4")
+    _draw(axes, densities.down, "spin down", factor, c="C9", ls="--")
+    _finish(axes)
+    return figure
+
+
+def overlaid_densities(results: Mapping[str, Result]) -> Figure:
+    """Each result's best estimate."""
+    figure, axes, by_radius = _radial_figure(list(results.values()), "Radial densities")
+    for name, result in results.items():
+        if estimate := result.best_densities:
+            total = result.densities[estimate].total
+            label = verbatim(name) + f" ({estimate})" * (estimate != "vmc")
+            _draw(axes, total, label, _per_radius(total, result) if by_radius else 1.0)
+    _finish(axes)
+    return figure
+
+
+def pair_distances(result: Result, estimate: str) -> Figure:
+    title = f"Pair distances ({ESTIMATES[estimate]})"
+    figure, axes = new_figure(title, "distance (bohr)", "pairs per unit of distance (1/bohr)")
+    densities = result.densities[estimate]
+    _draw(axes, densities.opposite, "opposite spins")
+    _draw(axes, densities.equal, "equal spins")
+    _finish(axes)
+    both = densities.equal.density + densities.opposite.density
+    axes.set_xlim(0, densities.equal.edges[1:][both >= 1e-4 * both.max()].max())
+    return figure
+
+
+def plane(result: Result, estimate: str) -> Figure:
+    found = result.densities[estimate].plane
+    assert found is not None
+    figure, axes = new_figure(
+        f"Density in the plane ({ESTIMATES[estimate]})", "x (bohr)", "y (bohr)"
+    )
+    axes.grid(False)
+    extent = (found.edges[0], found.edges[-1]) * 2
+    picture = axes.imshow(
+        found.density.T,
+        origin="lower",
+        extent=extent,
+        cmap="magma",
+        vmin=0,
+        interpolation="bilinear",
+    )
+    figure.colorbar(picture, label=_DENSITY[2])
+    return figure

@@ -1,0 +1,151 @@
+"""Results as rows of text."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from ..results.result import Result
+
+Rows = list[list[str]]
+
+_VMC_ESTIMATES = ("energy", "variance", "kinetic", "external", "repulsion", "pair_distance")
+
+
+def system_name(result: Result) -> str:
+    system = result.job["system"]
+    count = f"{system['electrons']} electron{'s' * (system['electrons'] > 1)}"
+    parts = [system.get("element") or f"{system['dimensions']}D dot", count]
+    parts += [f"omega = {system['omega']:g}"] if "omega" in system else []
+    parts += [f"spin {system['spin']}"] * (system["spin"] != 0)
+    return ", ".join(parts + ["no interaction"] * (not system["interaction"]))
+
+
+def trial_name(result: Result) -> str:
+    trial = result.job["wavefunction"]
+    parts = [trial["orbitals"], trial["jastrow"]] + ["backflow"] * trial["backflow"]
+    return " + ".join(part for part in parts if part != "none")
+
+
+def sections(result: Result) -> list[Rows]:
+    """One result in full: rows of a name and a value, grouped by stage."""
+    named = [
+        f"{name} = {value:.5g}" for name, value in result.parameters.items() if "_" not in name
+    ]
+    if others := len(result.parameters) - len(named):
+        named.append(f"{others} coefficients")
+    head = [
+        ["system", system_name(result)],
+        ["trial function", trial_name(result)],
+        ["parameters", ", ".join(named) or "none"],
+        ["status", f"{result.status}; seed {result.seed}, {result.walkers} walkers"],
+    ]
+    if result.hartree_fock:
+        head.append(["Hartree-Fock energy", f"{result.hartree_fock.energy:.6f}"])
+    if stage := result.optimize:
+        verdict = "converged" if stage.converged else "not converged"
+        spent = f"{stage.iterations} iterations, {stage.seconds:.1f} s"
+        head.append(
+            ["optimisation", f"{stage.method} on the {stage.objective}: {verdict}, {spent}"]
+        )
+    return [rows for rows in (head, _vmc_rows(result), _dmc_rows(result)) if rows]
+
+
+def _vmc_rows(result: Result) -> Rows:
+    if (vmc := result.vmc) is None:
+        return []
+    rows = [[name.replace("_", " "), str(getattr(vmc, name))] for name in _VMC_ESTIMATES]
+    rows[0][0] = "VMC energy"
+    step = "time step" if result.job["sampling"]["method"] == "importance" else "step length"
+    return [
+        *rows,
+        ["acceptance", f"{vmc.acceptance:.1%} at {step} {vmc.time_step:.3g}"],
+        ["autocorrelation", f"{vmc.autocorrelation:.2f} sweeps"],
+        ["samples", f"{vmc.samples:.3g} in {vmc.seconds:.1f} s"],
+        ["reliable", "yes" if vmc.reliable else "no"],
+    ]
+
+
+def _dmc_rows(result: Result) -> Rows:
+    if (dmc := result.dmc) is None:
+        return []
+    runs = [
+        [f"time step {run.time_step:g}", f"{run.energy}, acceptance {run.acceptance:.1%}"]
+        for run in dmc.runs
+    ]
+    return [
+        ["DMC energy", f"{dmc.energy}" + " at zero time step" * (len(runs) > 1)],
+        *runs,
+        ["samples", f"{sum(run.samples for run in dmc.runs):.3g} in {dmc.seconds:.1f} s"],
+        ["reliable", "yes" if dmc.reliable else "no"],
+    ]
+
+
+def varying_keys(results: Iterable[Result]) -> list[str]:
+    """The job keys in which results differ, the system's first. Seeds do not count."""
+    jobs = [result.job_keys() for result in results]
+    shared = [key for key in jobs[0] if key != "sampling.seed" and all(key in job for job in jobs)]
+    return [key for key in shared if any(job[key] != jobs[0][key] for job in jobs)]
+
+
+def comparison(results: Mapping[str, Result]) -> Rows:
+    """A row for each result, without the columns that none of them fills."""
+
+    def row(name: str, result: Result) -> dict[str, Any]:
+        vmc, parameters = result.vmc, result.parameters
+        return {
+            "file": name,
+            "system": system_name(result),
+            "trial function": trial_name(result),
+            **{
+                key: f"{parameters[key]:.5g}" if key in parameters else None
+                for key in ("alpha", "beta")
+            },
+            "VMC energy": vmc and vmc.energy,
+            "variance": vmc and vmc.variance,
+            "DMC energy": result.dmc and result.dmc.energy,
+            "status": result.status + ", with warnings" * bool(result.warnings),
+        }
+
+    rows = [row(name, result) for name, result in results.items()]
+    columns = [key for key in rows[0] if any(each[key] is not None for each in rows)]
+    return [columns, *([str(each[key] or "") for key in columns] for each in rows)]
+
+
+def full_precision(results: Mapping[str, Result]) -> list[list[Any]]:
+    """A header and a row for each result, for CSV."""
+    keys = dict.fromkeys(["system.kind", "system.element", "system.electrons", "system.omega"])
+    keys |= dict.fromkeys(varying_keys(results.values()))
+
+    def row(name: str, result: Result) -> dict[str, Any]:
+        values = {"file": name, "status": result.status, "seed": result.seed}
+        values |= {key: result.job_keys().get(key) for key in keys}
+        values |= {key: result.parameters.get(key) for key in ("alpha", "beta")}
+        estimates = {key: getattr(result.vmc, key, None) for key in _VMC_ESTIMATES}
+        for key, estimate in (estimates | {"dmc_energy": result.dmc and result.dmc.energy}).items():
+            values[key], values[f"{key}_error"] = (
+                getattr(estimate, part, None) for part in ("mean", "error")
+            )
+        return values | {"warnings": len(result.warnings)}
+
+    rows = [row(name, result) for name, result in results.items()]
+    return [list(rows[0]), *(list(each.values()) for each in rows)]
+
+
+def aligned(rows: Rows) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    widths[0] = max(widths[0], 19 if len(widths) == 2 else 0)  # so that sections line up
+    lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    return "\n".join("".join(c if c.isprintable() else "?" for c in line) for line in lines)
+
+
+def as_csv(rows: Iterable[Sequence[Any]]) -> str:
+    """Text that a spreadsheet would take for a formula gets a leading apostrophe."""
+
+    def safe(cell: Any) -> Any:
+        is_formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+        return f"'{cell}" if is_formula else cell
+
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(safe, row) for row in rows)
+    return text.getvalue()
