@@ -15,7 +15,7 @@ FLEXIBLE_ORDERS = {
 }
 BACKFLOW_ORDERS = {
     "dot": {"backflow_pair_order": 5, "backflow_centre_order": 3},
-    "atom": {"backflow_pair_order": 5, "backflow_centre_order": 4},
+    "atom": {"backflow_pair_order": 5, "backflow_centre_order": 3},
 }
 
 ITERATIONS = {"sd": 100, "cg": 100, "bfgs": 100, "sr": 100, "newton": 50, "linear": 50}

@@ -1,5 +1,6 @@
 """The search for the best parameters: when to step, step back, take more samples, and stop."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -46,6 +47,8 @@ class Search:
     origin_reading: Reading | None = None
     promised: float = 0.0  # the gain that the last step should bring
     reach: float = 0.0  # the last step's length; 1 is at the fence
+    least_gain: float = math.inf
+    stalled: int = 0  # iterations since the gain to be had last fell
     memory: Memory = field(default_factory=dict)
 
     def is_worse(self, reading: Reading) -> bool:
@@ -72,6 +75,8 @@ class Search:
         if self.origin_reading is not None and self.reach > 0.9:
             kept_promise = self.origin_reading.value - reading.value > 0.5 * self.promised
             self.radius *= 2.0 if kept_promise else 1.0
+        if self.origin_reading is not None:
+            self.caution = max(self.caution / 1.5, 1.0)
         logarithmic = np.isin(setting.names, _POSITIVE)
         land = survey(
             found,
@@ -81,27 +86,31 @@ class Search:
             setting.gap**2 if setting.of_variance else setting.gap / 2,
             self.radius,
         )
+        self.stalled = 0 if land.gain < 0.7 * self.least_gain else self.stalled + 1
+        self.least_gain = self.least_gain if self.stalled else land.gain
         step = setting.rule(land, self.memory)
+        if self._is_circling(setting, land, reading):
+            step /= 2  # which averages the last few steps' aims
         step = self.memory["step"] = step / max(land.reach_of(step), 1.0)
         self.origin, self.origin_reading = values, reading
         self.promised, self.reach = land.gain_of(step), land.reach_of(step)
-        print(
-            f"   gain {land.gain:.2g} noise {land.noise:.2g} promised {self.promised:.2g} reach {self.reach:.2g} radius {self.radius:.2g} caution {self.caution} E {reading.value:.5f} {reading.error:.5f} v {reading.variance:.3g} M {self.samples} max {abs(values).max():.3g} t {__import__('time').process_time():.0f}",
-            flush=True,
-        ) if __import__("os").environ.get("DBG") else 0
         self._judge(setting, land, reading)
         return np.where(logarithmic, values * np.exp(step * logarithmic), values + step)
+
+    def _is_circling(self, setting: Setting, land: Landscape, reading: Reading) -> bool:
+        """Among many terms, rare samples keep promising small gains that never show."""
+        return len(setting.names) > 2 and self.stalled > 0 and bool(land.gain < reading.error)
 
     def _damping(self, names: list[str]) -> np.ndarray:
         """A polynomial may do anything where no sample fell, which is about 1 / samples of |Psi|^2.
 
+        Backflow acts on Psi far from linearly, so large terms in it do not cancel as they seem to.
         Beside the expansions, alpha and beta are nearly redundant, and would swing wildly.
         """
         duplicated = 1e-9 if set(names) <= set(_POSITIVE) else 1e-3
         unseen = 0.2 / self.samples
-        return self.caution * np.array(
-            [duplicated if name in _POSITIVE else unseen for name in names]
-        )
+        by_kind = {"alpha": duplicated, "beta": duplicated, "backflow": 100 * unseen}
+        return self.caution * np.array([by_kind.get(name.split("_")[0], unseen) for name in names])
 
     def _judge(self, setting: Setting, land: Landscape, reading: Reading) -> None:
         spread = np.sqrt(reading.variance)
@@ -111,6 +120,7 @@ class Search:
         if setting.samples_are_fixed or self.samples >= MOST_SAMPLES:
             tolerance = max(tolerance, land.noise)
         self.converged = bool(land.noise <= tolerance and land.gain <= 3 * tolerance)
+        self.converged |= self._is_circling(setting, land, reading) and self.stalled >= 4
         if self.promised < 3 * land.noise and not setting.samples_are_fixed:
             self.samples = min(
                 self.samples * (4 if land.noise > 2 * tolerance else 2), MOST_SAMPLES

@@ -162,7 +162,7 @@ class Dmc:
         if len(runs) == 1:
             warnings.append(
                 "With one time step, the DMC energy is not extrapolated. "
- "Give dmc.time_steps two or more."
+                "Give dmc.time_steps two or more."
             )
         if self.finished():
             findings.warnings += warnings + missed_target(

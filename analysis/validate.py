@@ -1,0 +1,159 @@
+"""Runs the jobs behind the table in docs/validation.md, and prints that table.
+
+    mpiexec -n 2 python analysis/validate.py [--quick] [--only TEXT] [--folder FOLDER]
+
+Each job has its own result file, so a second start goes on where the first one stopped.
+"""
+
+import argparse
+import csv
+import math
+from pathlib import Path
+from typing import NamedTuple
+
+import mpivmc
+from mpivmc.parallel.launcher import is_leader
+from mpivmc.report.tables import system_name, trial_name
+from mpivmc.statistics.estimate import Estimate, format_estimate
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+class Case(NamedTuple):
+    """A job in jobs/, what to change in it, and the target error of a DMC stage if it gets one."""
+
+    job: str
+    changes: str = ""
+    dmc: float | None = None
+
+
+FLEXIBLE = "wavefunction.jastrow=flexible"
+HARTREE_FOCK = "wavefunction.orbitals=hartree-fock wavefunction.jastrow=none optimize=off"
+
+QUICK = [
+    *(Case(job) for job in ("dot2", "dot6", "dot12", "dot20", "dot8-3d", "he", "be", "ne")),
+    Case("h-dmc", dmc=1e-4),
+]
+ALL = [
+    *QUICK,
+    Case("he-flexible", dmc=2e-5),
+    Case("be-flexible", dmc=3e-4),
+    Case("ne-flexible", dmc=2e-3),
+    Case("dot2", FLEXIBLE, dmc=5e-6),
+    Case("dot2", f"{FLEXIBLE} system.dimensions=3 system.omega=0.5", dmc=5e-6),
+    Case("dot6-flexible", dmc=3e-4),
+    Case("dot6-flexible", "system.omega=0.28", dmc=3e-4),
+    Case("dot8-3d", FLEXIBLE, dmc=3e-4),
+    Case("dot12-flexible", dmc=1e-3),
+    Case("dot20-flexible", dmc=2e-3),
+    Case("dot6-backflow", dmc=3e-4),
+    Case("dot12-backflow", dmc=6e-4),
+    Case("dot20-backflow"),
+    Case("ne-backflow"),
+    *(Case(f"dot{n}", f"{HARTREE_FOCK} vmc.target_error=2e-3") for n in (6, 12, 20)),
+    *(Case(f"dot{n}-backflow", f"system.omega={w}") for n in (6, 12, 20) for w in (0.5, 0.1)),
+]
+
+
+def references(result: mpivmc.Result, method: str) -> list[dict[str, str]]:
+    """The published values for this system by a method, lowest first."""
+    system = result.job["system"]
+    wanted = (
+        system.get("element", "dot"),
+        system["dimensions"],
+        system["electrons"],
+        system.get("omega", 0),
+    )
+    with (ROOT / "tests" / "data" / "published.csv").open() as file:
+        rows = [
+            row
+            for row in csv.DictReader(file)
+            if (
+                row["system"],
+                int(row["dimensions"]),
+                int(row["electrons"]),
+                float(row["omega"] or 0),
+            )
+            == wanted
+            and row["method"] == method
+        ]
+    return sorted(rows, key=lambda row: float(row["energy"]))
+
+
+def peer(result: mpivmc.Result, stage: str) -> dict[str, str] | None:
+    """What a stage is fairly compared with: the same kind of calculation, or else a better one."""
+    trial = result.job["wavefunction"]
+    if stage == "HF" or (stage == "VMC" and trial["jastrow"] == "none" and result.hartree_fock):
+        return references(result, "HF")[0]
+    exact = references(result, "exact") if result.job["system"]["electrons"] <= 2 else []
+    if stage == "DMC":
+        single = [row for row in references(result, "DMC") if "4 det" not in row["trial_function"]]
+        return (exact + single)[0]
+    if trial["backflow"]:
+        return (exact + references(result, "VMC-NN"))[0]
+    kind = "single HF" if result.hartree_fock else "Pade"
+    alike = [row for row in references(result, "VMC") if kind in row["trial_function"]]
+    if trial["jastrow"] == "flexible" and not result.hartree_fock:
+        alike = exact + alike
+    return alike[0] if alike else None
+
+
+def lines(result: mpivmc.Result) -> list[str]:
+    found: list[tuple[str, Estimate, float]] = []
+    if result.hartree_fock and not result.job["wavefunction"]["backflow"]:
+        found.append(("HF", Estimate(result.hartree_fock.energy, 0.0), 0.0))
+    if result.vmc:
+        optimising = result.optimize.seconds if result.optimize else 0.0
+        found.append(("VMC", result.vmc.energy, optimising + result.vmc.seconds))
+    if result.dmc:
+        found.append(("DMC", result.dmc.energy, result.dmc.seconds))
+
+    table = []
+    for stage, ours, seconds in found:
+        if row := peer(result, stage):
+            theirs = Estimate(float(row["energy"]), float(row["error"] or 0))
+            gap, error = ours.mean - theirs.mean, math.hypot(ours.error, theirs.error)
+            cells = [
+                system_name(result),
+                "hartree-fock" if stage == "HF" else trial_name(result),
+                stage,
+                format_estimate(ours.mean, ours.error) if ours.error else f"{ours.mean:.5f}",
+                f"{theirs} {row['method']}",
+                f"{gap / error:+.1f}" if error else f"({gap:+.0e})",
+                f"{seconds:.0f}" if seconds else "",
+                row["source"].split(",")[0],
+            ]
+            table.append(f"| {' | '.join(cells)} |")
+    return table
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--quick", action="store_true", help="only the two-parameter jobs")
+    parser.add_argument(
+        "--only", default="", metavar="TEXT", help="only files with this in their name"
+    )
+    parser.add_argument("--folder", type=Path, default=ROOT / "build" / "validation")
+    options = parser.parse_args()
+    options.folder.mkdir(parents=True, exist_ok=True)
+
+    table = [
+        "| System | Trial function | Stage | mpivmc | Reference | Deviation in errors | Seconds | Source |",
+        "|---" * 8 + "|",
+    ]
+    warnings = []
+    for case in QUICK if options.quick else ALL:
+        changes = case.changes.split()
+        name = "_".join([case.job, *(change.partition(".")[2] or change for change in changes)])
+        if options.only in name:
+            changes += ["sampling.seed=1"] + [f"dmc.target_error={case.dmc}"] * bool(case.dmc)
+            job = ROOT / "jobs" / f"{case.job}.yaml"
+            result = mpivmc.run(job, options.folder / f"{name}.h5", overrides=changes)
+            table += lines(result)
+            warnings += [f"- {name}: {warning}" for warning in result.warnings]
+    if is_leader():
+        print("\n".join([*table, "", *warnings]))
+
+
+if __name__ == "__main__":
+    main()
