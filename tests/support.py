@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -67,6 +68,13 @@ def cli(*arguments, ranks=1, env=None, **options):
         env=os.environ | (env or {}),
         **options,
     )
+
+
+def wait_until(condition, seconds=300, pause=0.02):
+    give_up = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < give_up, "it never happened"
+        time.sleep(pause)
 
 
 def write_job(path, **job):

@@ -1,0 +1,37 @@
+#!/bin/bash
+# Runs one job, and puts itself back in the queue until that job is done.
+#
+#     sbatch slurm/requeue.sbatch JOB.yaml [options of mpivmc run]
+#
+#SBATCH --job-name=mpivmc
+#SBATCH --ntasks=32
+#SBATCH --time=12:00:00
+#SBATCH --signal=B:USR1@120
+#SBATCH --requeue
+#SBATCH --open-mode=append
+
+# Settings. Edit them here, or set them in the environment.
+MODULES=${MODULES:-}                   # such as "python openmpi"
+LAUNCHER=${LAUNCHER:-srun --mpi=pmi2}  # for MPICH; for Open MPI, "srun --mpi=pmix" or "mpirun"
+MPIVMC=${MPIVMC:-mpivmc}               # such as "$HOME/venv/bin/mpivmc"
+
+trap 'warned=yes' USR1  # the time is nearly up; only this shell is told
+if [[ -n $MODULES ]]; then module load $MODULES || exit 1; fi
+options=()
+
+# --fresh is for the first start. After a requeue it would throw the checkpoint away.
+for option in "$@"; do
+    [[ $option == --fresh && ${SLURM_RESTART_COUNT:-0} -gt 0 ]] || options+=("$option")
+done
+
+$LAUNCHER "$MPIVMC" run "${options[@]}" &
+launcher=$!
+while kill -0 $launcher 2>/dev/null; do
+    sleep 3  # first, because a launcher that has only just started would die of the signal
+    if [[ $warned == yes ]]; then kill -USR1 $launcher 2>/dev/null; warned=passed; fi
+done
+wait $launcher
+status=$?
+
+if [[ $status -eq 75 ]]; then exec scontrol requeue "$SLURM_JOB_ID"; fi
+exit $status

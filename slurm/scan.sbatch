@@ -1,0 +1,51 @@
+#!/bin/bash
+# Runs each point of a scan as one task of a job array. Each requeues itself until it is done.
+#
+#     slurm/scan.sbatch JOB.yaml [options of mpivmc run]
+#
+# That checks the job, and submits an array of the right size. To choose the points yourself:
+#
+#     sbatch --array=0,2 slurm/scan.sbatch JOB.yaml
+#
+#SBATCH --job-name=mpivmc-scan
+#SBATCH --ntasks=8
+#SBATCH --time=2:00:00
+#SBATCH --signal=B:USR1@120
+#SBATCH --requeue
+#SBATCH --open-mode=append
+
+# Settings. Edit them here, or set them in the environment.
+MODULES=${MODULES:-}                   # such as "python openmpi"
+LAUNCHER=${LAUNCHER:-srun --mpi=pmi2}  # for MPICH; for Open MPI, "srun --mpi=pmix" or "mpirun"
+MPIVMC=${MPIVMC:-mpivmc}               # such as "$HOME/venv/bin/mpivmc"
+
+trap 'warned=yes' USR1  # the time is nearly up; only this shell is told
+if [[ -n $MODULES ]]; then module load $MODULES || exit 1; fi
+
+if [[ -z $SLURM_ARRAY_TASK_ID ]]; then
+    changes=()
+    for option in "$@"; do  # a --set may change the scan
+        [[ $option == --set* || $previous == --set ]] && changes+=("$option")
+        previous=$option
+    done
+    points=$("$MPIVMC" check "$1" "${changes[@]}" --points) || exit
+    exec sbatch --array="0-$((points - 1))" "$0" "$@"
+fi
+options=(--point "$SLURM_ARRAY_TASK_ID")
+
+# --fresh is for the first start. After a requeue it would throw the checkpoint away.
+for option in "$@"; do
+    [[ $option == --fresh && ${SLURM_RESTART_COUNT:-0} -gt 0 ]] || options+=("$option")
+done
+
+$LAUNCHER "$MPIVMC" run "${options[@]}" &
+launcher=$!
+while kill -0 $launcher 2>/dev/null; do
+    sleep 3  # first, because a launcher that has only just started would die of the signal
+    if [[ $warned == yes ]]; then kill -USR1 $launcher 2>/dev/null; warned=passed; fi
+done
+wait $launcher
+status=$?
+
+if [[ $status -eq 75 ]]; then exec scontrol requeue "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"; fi
+exit $status
