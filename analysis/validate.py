@@ -137,10 +137,8 @@ def main() -> None:
     options = parser.parse_args()
     options.folder.mkdir(parents=True, exist_ok=True)
 
-    table = [
-        "| System | Trial function | Stage | mpivmc | Reference | Deviation in errors | Seconds | Source |",
-        "|---" * 8 + "|",
-    ]
+    header = "System|Trial function|Stage|mpivmc|Reference|Deviation in errors|Seconds|Source"
+    table = [f"| {header.replace('|', ' | ')} |", "|---" * 8 + "|"]
     warnings = []
     for case in QUICK if options.quick else ALL:
         changes = case.changes.split()

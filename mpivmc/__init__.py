@@ -8,6 +8,7 @@ from .version import __version__
 
 if TYPE_CHECKING:
     from .evaluation import evaluate
+    from .results.curves import shell_volumes
     from .results.result import Result, load, load_all
     from .running import run
     from .statistics.blocking import block
@@ -22,6 +23,7 @@ _HOMES = {
     "load_all": "results.result",
     "read_series": "storage.series_file",
     "run": "running",
+    "shell_volumes": "results.curves",
 }
 
 __all__ = [
@@ -36,6 +38,7 @@ __all__ = [
     "load_all",
     "read_series",
     "run",
+    "shell_volumes",
 ]
 
 

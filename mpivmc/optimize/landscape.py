@@ -8,6 +8,7 @@ import numpy as np
 from .moments import Derivatives
 
 _LARGEST_LOG_STEP = 0.8
+_HARDEST_PULL = 2.0  # of a group of walkers, over the median one
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def survey(
     parameters that barely change Psi. `radius` is the change in ln|Psi| that a step may make.
     """
     outer = np.outer(scales, scales)
-    gradient, overlap = scales * found.gradient, outer * found.overlap
+    overlap = outer * found.overlap
     added = np.diag(damping * (np.diag(overlap) + ~logarithmic))
     overlap = overlap + added
     spreads = np.sqrt(np.diag(overlap))
@@ -67,14 +68,33 @@ def survey(
     curvatures = np.maximum(curvatures, least_curvature)
 
     to_depths = axes.T @ whiten / np.sqrt(2 * curvatures)[:, None]
+    gradient, fluctuations = _tamed(scales * found.gradient, scales * found.fluctuations, to_depths)
     return Landscape(
         gradient,
         (root @ axes * curvatures) @ (root @ axes).T,
         overlap,
         overlap / radius**2 + np.diag(logarithmic / _LARGEST_LOG_STEP**2),
         gain=float(((to_depths @ gradient) ** 2).sum()),
-        noise=float(((to_depths @ (scales * found.fluctuations).T) ** 2).sum()),
+        noise=float(((to_depths @ fluctuations.T) ** 2).sum()),
     )
+
+
+def _tamed(
+    gradient: np.ndarray, fluctuations: np.ndarray, to_depths: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Huber's mean over the groups of walkers, in place of the plain one.
+
+    One walker in a rare region can outweigh all the others, and a step that follows it digs a pit
+    there for the rest to fall into. So no group may pull much harder than is typical.
+    """
+    centre, weights = np.zeros_like(gradient), np.ones(len(fluctuations))
+    for _ in range(8):
+        pulls = np.linalg.norm((fluctuations - centre) @ to_depths.T, axis=1) + 1e-300
+        weights = np.minimum(_HARDEST_PULL * np.median(pulls) / pulls, 1.0)
+        centre = weights @ fluctuations / weights.sum()
+    count = len(weights)
+    spread = (weights / weights.mean())[:, None] * (fluctuations - centre)
+    return gradient + np.sqrt(count * (count - 1)) * centre, spread
 
 
 def _curvatures(

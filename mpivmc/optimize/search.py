@@ -48,6 +48,7 @@ class Search:
     promised: float = 0.0  # the gain that the last step should bring
     reach: float = 0.0  # the last step's length; 1 is at the fence
     least_gain: float = math.inf
+    calm_variance: float = math.inf  # that of the iteration with the least gain
     stalled: int = 0  # iterations since the gain to be had last fell
     memory: Memory = field(default_factory=dict)
 
@@ -87,7 +88,8 @@ class Search:
             self.radius,
         )
         self.stalled = 0 if land.gain < 0.7 * self.least_gain else self.stalled + 1
-        self.least_gain = self.least_gain if self.stalled else land.gain
+        if not self.stalled:
+            self.least_gain, self.calm_variance = land.gain, reading.variance
         step = setting.rule(land, self.memory)
         if self._is_circling(setting, land, reading):
             step /= 2  # which averages the last few steps' aims
@@ -120,7 +122,8 @@ class Search:
         if setting.samples_are_fixed or self.samples >= MOST_SAMPLES:
             tolerance = max(tolerance, land.noise)
         self.converged = bool(land.noise <= tolerance and land.gain <= 3 * tolerance)
-        self.converged |= self._is_circling(setting, land, reading) and self.stalled >= 4
+        if self.stalled >= 4 and reading.variance < 1.5 * self.calm_variance:
+            self.converged |= self._is_circling(setting, land, reading)
         if self.promised < 3 * land.noise and not setting.samples_are_fixed:
             self.samples = min(
                 self.samples * (4 if land.noise > 2 * tolerance else 2), MOST_SAMPLES

@@ -60,7 +60,9 @@ class Result:
     def blocking(self, trace: str = "vmc") -> Blocking:
         """A trace's blocking curve, with the run's own verdict, which also knows its walkers."""
         stage = self.vmc if trace == "vmc" else self.dmc
-        assert stage is not None
+        if stage is None or trace not in self.traces:
+            have = f"It has: {', '.join(self.traces)}." if self.traces else "Run that stage first."
+            raise InputError(f"the result has no energy trace {trace!r}. {have}")
         run = stage if isinstance(stage, VmcSummary) else stage.runs[int(trace[len("dmc_") :])]
         verdict: dict[str, Any] = {
             "samples": run.samples,

@@ -4,6 +4,7 @@ This is the only package that knows LLVM or numba's internals.
 """
 
 from .arrays import LaneArray, Table
+from .cache import processor_name
 from .components import component, inline
 from .elementary import exp, log, rough_inverse_root
 from .geometry import (
@@ -51,6 +52,7 @@ __all__ = [
     "outer",
     "pick",
     "powers",
+    "processor_name",
     "product",
     "read_vector",
     "rough_inverse_root",

@@ -49,6 +49,11 @@ def entry(name: str, signature: str) -> Iterator[Path | None]:
                 lock.write(_checksum(folder))
 
 
+def processor_name() -> str:
+    """The kind of processor that kernels are compiled for."""
+    return str(numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name())
+
+
 def _checksum(folder: Path) -> bytes:
     files = sorted(path for path in folder.rglob("*") if path.is_file())
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest().encode()
@@ -62,7 +67,7 @@ def _environment() -> str:
         for path in sorted((_PACKAGE / package).rglob("*.py")):
             sources.update(path.read_bytes())
     processor = (
-        numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name(),
+        processor_name(),
         numba.config.CPU_FEATURES or llvmlite.binding.get_host_cpu_features().flatten(),
     )
     # numba files its cache under the source's path, so two installs cannot share an entry.

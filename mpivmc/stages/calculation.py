@@ -1,10 +1,11 @@
 """One job's stages and their state: all that a checkpoint holds."""
 
+import functools
+import importlib.metadata
 import platform
 from dataclasses import dataclass, field
 from typing import Any
 
-import llvmlite.binding
 import numpy as np
 
 from ..hartree_fock.solution import HartreeFock
@@ -13,6 +14,7 @@ from ..parallel.team import Team
 from ..results.result import Result
 from ..results.summaries import HartreeFockSummary
 from ..sampling.crowds import Walkers
+from ..simd import processor_name
 from ..version import __version__
 from ..wavefunction.terms import parameter_names
 from . import desk
@@ -90,14 +92,17 @@ class Calculation:
         )
 
 
-def _provenance(team: Team) -> dict[str, Any]:
-    import h5py
-    import numba
+@functools.cache
+def _library_versions() -> dict[str, str]:
+    names = "numpy", "scipy", "numba", "llvmlite", "h5py"
+    return {name: importlib.metadata.version(name) for name in names}
 
+
+def _provenance(team: Team) -> dict[str, Any]:
     return {
         "python": platform.python_version(),
-        **{module.__name__: module.__version__ for module in (np, numba, llvmlite, h5py)},
+        **_library_versions(),
         "mpi": team.world.library,
-        "processor": llvmlite.binding.get_host_cpu_name(),
+        "processor": processor_name(),
         "ranks": team.world.size,
     }

@@ -55,9 +55,9 @@ class Dmc:
             if self._samples(each) < self._keys.samples or each.series.steps < 2
         ]
 
-    def _fit(self, runs: list[DmcRun]) -> Fit:
+    def _fit(self, runs: list[DmcRun], **options: float) -> Fit:
         means, errors = [run.energy.mean for run in runs], [run.energy.error for run in runs]
-        return extrapolate([run.time_step for run in runs], means, errors)
+        return extrapolate([run.time_step for run in runs], means, errors, **options)
 
     def _runs(self) -> list[DmcRun]:
         measured = [each for each in self.state.populations if each.series.steps > 1]
@@ -132,7 +132,9 @@ class Dmc:
         runs = self._runs()
         if len(runs) < len(self._steps):
             return
-        fit, warnings = self._fit(runs), []
+        blockings = [each.trace().blocking() for each in self.state.populations]
+        fit = self._fit(runs, certainty=min(each.degrees_of_freedom for each in blockings))
+        warnings = []
         for number, (run, population) in enumerate(zip(runs, self.state.populations, strict=True)):
             findings.fields["traces"][f"dmc_{number}"] = population.trace()
             warnings += [

@@ -21,8 +21,13 @@ class Fit:
     poor: bool
 
 
-def extrapolate(time_steps: ArrayLike, means: ArrayLike, errors: ArrayLike) -> Fit:
-    """Weighted least squares. With only one time step, the line is level."""
+def extrapolate(
+    time_steps: ArrayLike, means: ArrayLike, errors: ArrayLike, certainty: float = 1e6
+) -> Fit:
+    """Weighted least squares. With only one time step, the line is level.
+
+    The errors are estimates themselves, and `certainty` is their degrees of freedom.
+    """
     steps, values, sigmas = (
         np.asarray(each, dtype=np.float64) for each in (time_steps, means, errors)
     )
@@ -51,14 +56,13 @@ def extrapolate(time_steps: ArrayLike, means: ArrayLike, errors: ArrayLike) -> F
 
     chi_square = float((((values - intercept - slope * steps) / tolerances) ** 2).sum())
     freedom = len(steps) - (2 if spread else 1)
-    return Fit(
-        Estimate(intercept, error), slope, chi_square, freedom, _is_poor(chi_square, freedom)
-    )
+    poor = _is_poor(chi_square, freedom, certainty)
+    return Fit(Estimate(intercept, error), slope, chi_square, freedom, poor)
 
 
-def _is_poor(chi_square: float, degrees_of_freedom: int) -> bool:
-    from scipy.special import chdtrc  # slow to import, and few runs get here
+def _is_poor(chi_square: float, freedom: int, certainty: float) -> bool:
+    from scipy.special import fdtrc  # slow to import, and few runs get here
 
-    if degrees_of_freedom == 0:
+    if freedom == 0:
         return False
-    return bool(chdtrc(degrees_of_freedom, chi_square) < _POOR_FIT_PROBABILITY)
+    return bool(fdtrc(freedom, certainty, chi_square / freedom) < _POOR_FIT_PROBABILITY)

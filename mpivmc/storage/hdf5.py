@@ -86,7 +86,10 @@ def _write(group: h5py.Group, tree: Tree) -> None:
         if isinstance(value, dict):
             _write(group.create_group(name), value)
         elif isinstance(value, np.ndarray) and value.size:
-            group.create_dataset(name, data=value, chunks=_chunks(value), fletcher32=True)
+            # Counts are mostly zero bytes, and shrink tenfold. Nothing else is worth the time.
+            packing = {"compression": 1, "shuffle": True} if value.dtype == np.int64 else {}
+            layout = {"chunks": _chunks(value), "fletcher32": True, **packing}
+            group.create_dataset(name, data=value, **layout)
         elif isinstance(value, np.ndarray):
             group.create_dataset(name, data=value)
         else:

@@ -44,3 +44,12 @@ def test_exact_points_give_an_exact_intercept() -> None:
 def test_bad_points(points: tuple[list[float], ...]) -> None:
     with pytest.raises(ValueError, match="a fit needs"):
         extrapolate(*points)
+
+
+def test_uncertain_errors_raise_no_more_false_alarms():
+    generator, steps, freedom = np.random.default_rng(1), [0.04, 0.02, 0.01], 10
+    alarms = 0
+    for _ in range(4000):
+        errors = np.sqrt(generator.chisquare(freedom, 3) / freedom)
+        alarms += extrapolate(steps, generator.normal(size=3), errors, freedom).poor
+    assert alarms <= 0.003 * 4000

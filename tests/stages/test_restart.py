@@ -1,0 +1,200 @@
+"""Killed, paused, extended or refused: no work is lost, and no bit changes."""
+
+import random
+import shutil
+import subprocess
+import sys
+
+import h5py
+import numpy as np
+import pytest
+from support import DATA, MPIEXEC, assert_agrees, assert_same_bits, contents, dot, run, write_job
+
+import mpivmc
+from mpivmc.job import read_job
+
+JOB = {
+    "system": dot(6),
+    "sampling": {"seed": 1, "walkers": 40},
+    "optimize": {"iterations": 4},
+    "vmc": {"samples": 2e5},
+    "dmc": {"walkers": 56, "samples": 1e5},
+    "checkpoint": {"every": 0},
+}
+
+# Rank 0 kills itself a random time after some checkpoints, or when one is half written.
+SELF_KILLING = """
+import os, signal, sys, threading
+from mpivmc.cli import main
+from mpivmc.storage import atomic
+
+writes, delay, torn = int(sys.argv[1]), float(sys.argv[2]), sys.argv[3] == "True"
+replace, fsync = atomic.replace, os.fsync
+
+def die():
+    os.kill(os.getpid(), signal.SIGKILL)
+
+def counted(path, content):
+    global writes
+    writes -= 1
+    if writes == 0 and torn:
+        os.fsync = lambda file: (os.ftruncate(file, len(content) // 2), die())
+    elif writes == 0:
+        threading.Timer(delay, die).start()
+    replace(path, content)
+
+atomic.replace = counted
+sys.exit(main(["run", "job.yaml"]))
+"""
+
+
+@pytest.mark.parametrize("kills", [6, pytest.param(30, marks=pytest.mark.long)])
+def test_kills_at_random_moments_change_no_bit(tmp_path, kills):
+    job, chance = write_job(tmp_path / "job.yaml", **JOB), random.Random(kills)
+    blocks = count_blocks(job, tmp_path / "unbroken.h5")
+    stages = set()
+    for kill in range(kills):
+        writes = max(int(chance.uniform(0.6, 1.1) * blocks / kills), 2) if kill else 25
+        fate = writes, chance.uniform(0, 0.02), kill % 2 == 1
+        killed = subprocess.run(
+            [MPIEXEC, "-n", str(1 + kill % 3), sys.executable, "-c", SELF_KILLING, *map(str, fate)],
+            cwd=tmp_path,
+            capture_output=True,
+        )
+        result = mpivmc.load(tmp_path / "job.h5")
+        assert killed.returncode != 0 and result.status == "unfinished"
+        stages.add("dmc" if result.dmc else "vmc" if result.vmc else "optimize")
+    assert stages == {"optimize", "vmc", "dmc"}
+    mpivmc.run(job, tmp_path / "job.h5", quiet=True)
+    assert_same_bits(tmp_path / "job.h5", tmp_path / "unbroken.h5")
+    assert not list(tmp_path.glob(".*"))
+
+
+def count_blocks(job, output):
+    from mpivmc.storage import atomic
+
+    with pytest.MonkeyPatch.context() as patch:
+        usual, writes = atomic.replace, []
+        patch.setattr(atomic, "replace", lambda *both: writes.append(usual(*both)))
+        mpivmc.run(job, output, quiet=True)
+    return len(writes)
+
+
+SMALL = {"vmc": {"samples": 2e3}, "dmc": {"walkers": 16, "samples": 1e3, "time_steps": [0.1, 0.05]}}
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        *(
+            {"system": dot(2), "optimize": {"method": method, "iterations": 4, "samples": 500}}
+            for method in ("sd", "cg", "bfgs", "sr", "linear")
+        ),
+        SMALL | {"wavefunction": {"orbitals": "hartree-fock"}},
+        SMALL | {"system": dot(3), "wavefunction": {"jastrow": "flexible", "backflow": True}},
+    ],
+    ids=["sd", "cg", "bfgs", "sr", "linear", "hartree-fock", "backflow"],
+)
+def test_a_pause_after_every_block_changes_no_bit(tmp_path, changes):
+    job = {"system": dot(6), "sampling": JOB["sampling"], "optimize": {"iterations": 2}} | changes
+    mpivmc.run(job, tmp_path / "unbroken.h5", quiet=True)
+    pauses = 0
+    while True:
+        try:
+            mpivmc.run(job, tmp_path / "paused.h5", max_time=1e-6, quiet=True)
+            break
+        except mpivmc.Paused:
+            pauses += 1
+    assert pauses > 20
+    assert_same_bits(tmp_path / "paused.h5", tmp_path / "unbroken.h5")
+
+
+def test_extending_gives_what_asking_for_it_all_would_have(tmp_path):
+    base, dmc = {"optimize": {}, "vmc": {"samples": 4e5}}, {"walkers": 64, "samples": 1e5}
+    steps = [
+        {"optimize": {"iterations": 1}},
+        {"optimize": {}},
+        base | {"vmc": {"samples": 1e5}},
+        base,
+        base | {"dmc": dmc | {"samples": 3e4}},
+        base | {"dmc": dmc},
+    ]
+    for stages in steps:
+        run(dot(2), tmp_path / "extended.h5", **stages)
+    run(dot(2), tmp_path / "whole.h5", **steps[-1])
+    assert_same_bits(tmp_path / "extended.h5", tmp_path / "whole.h5")
+
+
+def test_a_finished_job_is_only_read_and_a_changed_one_is_refused(tmp_path):
+    job, path = {"system": dot(2), "vmc": {"samples": 1e4}}, tmp_path / "out.h5"
+    first, stored = mpivmc.run(job, path, quiet=True), path.read_bytes()
+    assert mpivmc.run(job, path).summary() == first.summary()  # with the seed that was drawn
+    with pytest.raises(mpivmc.InputError, match=r"system\.omega.*--fresh"):
+        mpivmc.run(job, path, overrides=["system.omega=2"])
+    assert path.read_bytes() == stored
+    assert mpivmc.run(job, path, fresh=True, quiet=True).seed != first.seed
+
+
+def damaged_versions(whole, folder):
+    yield b""
+    yield b"my notes\n"
+    yield whole[: len(whole) // 2]
+    with h5py.File(folder / "other.h5", "w") as file:
+        file["x"] = [1.0]
+    yield (folder / "other.h5").read_bytes()
+    with h5py.File(shutil.copy(DATA / "format-1.h5", folder / "later.h5"), "r+") as file:
+        file.attrs["format_version"] = 99
+    yield (folder / "later.h5").read_bytes()
+
+
+def test_a_foreign_or_damaged_file_is_never_overwritten(tmp_path):
+    path = tmp_path / "out.h5"
+    for content in damaged_versions((DATA / "format-1.h5").read_bytes(), tmp_path):
+        path.write_bytes(content)
+        with pytest.raises(mpivmc.InputError, match="--fresh"):
+            run(dot(2), path)
+        assert path.read_bytes() == content
+
+
+def test_a_flipped_bit_is_noticed_or_harmless(tmp_path):
+    whole, path = (DATA / "format-1.h5").read_bytes(), tmp_path / "out.h5"
+    expected, noticed = contents(DATA / "format-1.h5"), 0
+    for place in random.Random(1).sample(range(len(whole)), 100):
+        path.write_bytes(whole[:place] + bytes([whole[place] ^ 16]) + whole[place + 1 :])
+        try:
+            assert contents(path) == expected
+        except mpivmc.InputError:
+            noticed += 1
+    assert noticed > 50
+
+
+def test_the_format_1_file_opens_and_resumes(tmp_path):
+    """It was paused amid DMC. Never write it anew: later formats get files of their own."""
+    path = shutil.copy(DATA / "format-1.h5", tmp_path)
+    stored = mpivmc.load(path)
+    assert (stored.status, stored.seed, stored.optimize.converged) == ("unfinished", 1, True)
+    assert_agrees(stored.vmc.energy, 3.00034267, resolving=3e-3)
+    assert stored.densities["vmc"].plane is not None and len(stored.history.energy) > 1
+    resumed = mpivmc.run(read_job(stored.job), path, quiet=True)
+    assert resumed.status == "finished" and resumed.vmc == stored.vmc
+    assert resumed.dmc.runs[-1].samples > stored.dmc.runs[-1].samples
+    assert_agrees(resumed.dmc.energy, 3.0, resolving=3e-3)
+
+
+def test_plain_h5py_reads_the_documented_layout():
+    import json
+
+    with h5py.File(DATA / "format-1.h5") as file:
+        assert (file.attrs["format"], file.attrs["format_version"]) == (b"mpivmc", 1)
+        assert json.loads(file["job"][0])["system"]["electrons"] == 2
+        mean = np.average(file["traces/vmc/energy"], weights=file["traces/vmc/weight"])
+        assert mean == pytest.approx(json.loads(file["summary"][0])["vmc"]["energy"]["mean"], 1e-14)
+        assert file["state/walkers/vmc/positions"].shape == (16, 2, 2)
+
+
+def test_the_file_stays_bounded(tmp_path):
+    sizes = []
+    for samples in 2e6, 2e7:
+        run(dot(2), tmp_path / "out.h5", sampling={"walkers": 16}, vmc={"samples": samples})
+        sizes.append((tmp_path / "out.h5").stat().st_size)
+    assert sizes[1] < 2 * sizes[0] < 4e6
