@@ -23,12 +23,17 @@ _UNITS = {"system.omega": " (hartree)", "wavefunction.beta": " (1/bohr)"}
 
 
 def new_figure(title: str, x_label: str, y_label: str) -> tuple[Figure, Any]:
-    figure = Figure(figsize=(5.4, 3.7), layout="constrained")
+    figure = Figure(figsize=(5.4, 3.9), layout="constrained")
     axes = figure.add_subplot(title=title, xlabel=x_label, ylabel=y_label)
     axes.spines[["top", "right"]].set_visible(False)
     axes.ticklabel_format(useOffset=False)
     axes.grid(alpha=0.25)
     return figure, axes
+
+
+def legend_below(figure: Figure, columns: int = 3) -> None:
+    """Outside the axes, where it covers no data."""
+    figure.legend(loc="outside lower center", ncols=columns, frameon=False, fontsize="small")
 
 
 def verbatim(text: str) -> str:
@@ -57,7 +62,7 @@ def blocking_curve(analysis: Blocking, sweeps: int | None = None) -> Figure:
         analysis.error_uncertainties,
         fmt="o-",
         ms=4,
-        label="from blocks of this length",
+        label="from these blocks",
     )
     axes.plot(
         sizes[level], analysis.errors[level], "o", ms=12, mfc="none", c="C3", label="chosen length"
@@ -66,7 +71,7 @@ def blocking_curve(analysis: Blocking, sweeps: int | None = None) -> Figure:
         analysis.error, c="C3", ls="--", lw=1, label=f"reported error, {analysis.error:.2g}"
     )
     axes.set(xscale="log", ylim=(0, None))
-    axes.legend(loc="best", frameon=False)
+    legend_below(figure)
     return figure
 
 
@@ -88,7 +93,7 @@ def optimisation_energy(result: Result) -> Figure:
             clip_on=False,
             label="step taken back",
         )
-        axes.legend(frameon=False)
+        legend_below(figure)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     return figure
 
@@ -106,10 +111,14 @@ def optimisation_parameters(result: Result) -> Figure:
     )
     number = np.flatnonzero(path.accepted) + 1
     if few:
-        axes.plot(number, path.parameters[path.accepted], "o-", ms=4)
-        axes.legend(list(result.parameters), frameon=False)
+        for name, values in zip(result.parameters, path.parameters[path.accepted].T, strict=True):
+            axes.plot(number, values, "o-", ms=4, label=name)
+        legend_below(figure)
     else:
-        axes.semilogy(number, path.variance[path.accepted], "o-", ms=4)
+        variance = path.variance[path.accepted]
+        axes.plot(number, variance, "o-", ms=4)
+        if variance.max() > 10 * variance.min() > 0:
+            axes.set_yscale("log")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     return figure
 
@@ -129,8 +138,7 @@ def vmc_trace(result: Result) -> Figure:
     sweeps, energy, running = _thinned(result.traces["vmc"])
     axes.plot(sweeps, energy, lw=0.7, alpha=0.55, label="mean over the walkers")
     axes.plot(sweeps, running, c="C3", label="running mean")
-    axes.legend(frameon=False, ncols=2, loc="upper center")
-    axes.margins(y=0.2)
+    legend_below(figure)
     return figure
 
 
@@ -139,9 +147,9 @@ def dmc_traces(result: Result) -> Figure:
     figure, axes = new_figure("DMC traces", "imaginary time (1/hartree)", ENERGY)
     for number, run in reversed(list(enumerate(result.dmc.runs))):
         sweeps, energy, _ = _thinned(result.traces[f"dmc_{number}"])
-        axes.plot(sweeps * run.time_step, energy, lw=0.8, alpha=0.8, label=f"{run.time_step:g}")
-    axes.legend(title="time step", frameon=False, ncols=4, loc="upper center")
-    axes.margins(y=0.35)
+        label = f"time step {run.time_step:g}"
+        axes.plot(sweeps * run.time_step, energy, lw=0.8, alpha=0.8, label=label)
+    legend_below(figure)
     return figure
 
 
@@ -159,7 +167,7 @@ def time_step_fit(result: Result) -> Figure:
     axes.errorbar(
         0, dmc.energy.mean, dmc.energy.error, fmt="s", c="C3", label=f"at zero: {dmc.energy}"
     )
-    axes.legend(frameon=False)
+    legend_below(figure)
     return figure
 
 
@@ -186,5 +194,6 @@ def scan(results: Mapping[str, Result], key: str, quantity: str) -> Figure:
         )
         if points:
             axes.errorbar(*np.transpose(points), fmt="o-", ms=4, lw=1, label=stage.upper())
-            axes.legend(frameon=False)
+    if axes.containers:
+        legend_below(figure)
     return figure

@@ -1,5 +1,6 @@
 """Figures of densities."""
 
+import os
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,7 +9,7 @@ from matplotlib.figure import Figure
 
 from ..results.curves import ESTIMATES, Profile, shell_volumes
 from ..results.result import Result
-from .figures import new_figure, verbatim
+from .figures import legend_below, new_figure, verbatim
 
 _DENSITY = {1: "density (1/bohr)", 2: "density (1/bohr²)", 3: "density (1/bohr³)"}
 
@@ -40,10 +41,12 @@ def _per_radius(profile: Profile, result: Result) -> np.ndarray:
     return shell_volumes(profile.edges, result.job["system"]["dimensions"]) / np.diff(profile.edges)
 
 
-def _finish(axes: Any) -> None:
-    axes.set_ylim(bottom=0)
-    axes.margins(x=0)
-    axes.legend(frameon=False, fontsize="small")
+def _finish(figure: Figure, axes: Any, columns: int = 3) -> None:
+    """Shows the range in which some curve rises visibly above zero."""
+    curves = [(line.get_xdata(), line.get_ydata()) for line in axes.lines]
+    seen = np.concatenate([x[y >= 3e-4 * y.max()] for x, y in curves])
+    axes.set(xlim=(seen.min() if axes.get_xscale() == "log" else 0, seen.max()), ylim=(0, None))
+    legend_below(figure, columns)
 
 
 def radial_density(result: Result, estimate: str) -> Figure:
@@ -56,19 +59,22 @@ def radial_density(result: Result, estimate: str) -> Figure:
             _draw(axes, result.densities[other].total, ESTIMATES[other], factor, ls=":")
     _draw(axes, densities.up, "spin up", factor, c="C4")
     _draw(axes, densities.down, "spin down", factor, c="C9", ls="--")
-    _finish(axes)
+    _finish(figure, axes)
     return figure
 
 
 def overlaid_densities(results: Mapping[str, Result]) -> Figure:
     """Each result's best estimate."""
     figure, axes, by_radius = _radial_figure(list(results.values()), "Radial densities")
+    folder = os.path.dirname(os.path.commonprefix(list(results)))
     for name, result in results.items():
         if estimate := result.best_densities:
             total = result.densities[estimate].total
-            label = verbatim(name) + f" ({estimate})" * (estimate != "vmc")
+            label = verbatim(name.removeprefix(folder).lstrip("/")) + f" ({estimate})" * (
+                estimate != "vmc"
+            )
             _draw(axes, total, label, _per_radius(total, result) if by_radius else 1.0)
-    _finish(axes)
+    _finish(figure, axes, columns=2)
     return figure
 
 
@@ -77,10 +83,9 @@ def pair_distances(result: Result, estimate: str) -> Figure:
     figure, axes = new_figure(title, "distance (bohr)", "pairs per unit of distance (1/bohr)")
     densities = result.densities[estimate]
     _draw(axes, densities.opposite, "opposite spins")
-    _draw(axes, densities.equal, "equal spins")
-    _finish(axes)
-    both = densities.equal.density + densities.opposite.density
-    axes.set_xlim(0, densities.equal.edges[1:][both >= 1e-4 * both.max()].max())
+    if densities.equal.density.any():
+        _draw(axes, densities.equal, "equal spins")
+    _finish(figure, axes)
     return figure
 
 
@@ -100,5 +105,8 @@ def plane(result: Result, estimate: str) -> Figure:
         vmin=0,
         interpolation="bilinear",
     )
+    middles = (found.edges[1:] + found.edges[:-1]) / 2
+    reach = np.abs(middles[found.density.max(axis=1) >= 1e-3 * found.density.max()]).max()
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach))
     figure.colorbar(picture, label=_DENSITY[2])
     return figure

@@ -55,7 +55,8 @@ def _details(result: Result, with_figures: bool) -> Iterator[str]:
     unfinished = ["This run is unfinished."] * (result.status != "finished")
     for warning in unfinished + result.warnings:
         yield f'<p class="warning">{escape(warning)}</p>'
-    yield f'<div class="row">{"".join(map(_table, tables.sections(result)))}</div>'
+    head, *stages = map(_table, tables.sections(result))
+    yield f'{head}<div class="row">{"".join(stages)}</div>'
     if with_figures:
         yield _gallery(_figures(result))
     versions = {"mpivmc": result.version, **result.provenance}
