@@ -66,13 +66,11 @@ def radial_density(result: Result, estimate: str) -> Figure:
 def overlaid_densities(results: Mapping[str, Result]) -> Figure:
     """Each result's best estimate."""
     figure, axes, by_radius = _radial_figure(list(results.values()), "Radial densities")
-    folder = os.path.dirname(os.path.commonprefix(list(results)))
+    folder = os.path.commonpath([os.path.dirname(os.path.abspath(name)) for name in results])
     for name, result in results.items():
         if estimate := result.best_densities:
             total = result.densities[estimate].total
-            label = verbatim(name.removeprefix(folder).lstrip("/")) + f" ({estimate})" * (
-                estimate != "vmc"
-            )
+            label = verbatim(os.path.relpath(name, folder)) + f" ({estimate})" * (estimate != "vmc")
             _draw(axes, total, label, _per_radius(total, result) if by_radius else 1.0)
     _finish(figure, axes, columns=2)
     return figure
