@@ -35,13 +35,16 @@ class Tally:
     def add(self, name: str, terms: np.ndarray, at: slice | EllipsisType = ...) -> None:
         """Adds terms[0], terms[1], ... to a sum, or to a range of its first index."""
         rest = np.array(terms, np.float64)
-        if not np.abs(rest).max(initial=0.0) < _LARGEST:
+        largest = max(rest.max(initial=0.0), -rest.min(initial=0.0))
+        if not largest < _LARGEST:
             self.flags[NOT_FINITE] = 1
             return
+        whole = np.empty_like(rest)
         for limb, unit in enumerate(_UNITS):
-            whole = np.rint(rest * (1 / unit))
-            self._limbs[name][limb, at] += whole.astype(np.int64).sum(axis=0)
-            rest -= whole * unit
+            if largest > unit / 2:  # otherwise all terms round to zero here
+                np.rint(np.multiply(rest, 1 / unit, out=whole), out=whole)
+                self._limbs[name][limb, at] += whole.astype(np.int64).sum(axis=0)
+                rest -= np.multiply(whole, unit, out=whole)
 
     def totals(self) -> dict[str, np.ndarray]:
         return {

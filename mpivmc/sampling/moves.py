@@ -8,7 +8,6 @@ from ..simd import (
     Real,
     component,
     dot,
-    exp,
     inline,
     log,
     read_vector,
@@ -43,12 +42,21 @@ class Mover(Protocol):
 
 
 @inline
-def decide(walk: Walk, probability: Real, sign_change: Real) -> tuple[Mask, Real]:
+def draw_hurdle(walk: Walk, factor: Real) -> Real:
+    """A move of probability `factor` exp(x) is accepted if x clears this.
+
+    The factor is known long before x, so the processor takes this logarithm while it waits.
+    """
+    return log(uniform(walk.stream) / factor)
+
+
+@inline
+def decide(walk: Walk, margin: Real, sign_change: Real) -> tuple[Mask, Real]:
     """Which lanes accept, also as 1 or 0. A NaN is counted as NaN, so that it ends the run."""
-    accepted = uniform(walk.stream) < probability
+    accepted = margin > 0.0
     if walk.fixed_node:
         accepted = accepted & (sign_change > 0.0)
-    return accepted, where(probability != probability, probability, where(accepted, 1.0, 0.0))
+    return accepted, where(margin != margin, margin, where(accepted, 1.0, 0.0))
 
 
 @inline
@@ -58,19 +66,17 @@ def move(walk: Walk, i: int) -> tuple[Real, Real]:
 
     old = electrons.position[i]
     u_old, pull = factor.before_move(electrons, i)
-    forth = proposal.aim(old, pull + determinant.log_gradient(i, i))
     noise = read_vector(walk.noise, i, old)
-    new, width_forth, exponent_forth = proposal.draw(forth, noise, walk.stream)
+    aim = proposal.aim(old, pull + determinant.log_gradient(i, i))
+    new, forth = proposal.draw(aim, noise, walk.stream)
 
     electrons.try_out(i, new)
     ratio, gradient = determinant.propose(electrons, i)
+    hurdle = draw_hurdle(walk, ratio * ratio * proposal.narrowing(old, new))
     u_new, pull = factor.after_move(electrons, i)
-    height_back, exponent_back = proposal.density(proposal.aim(new, pull + gradient), old)
+    back = proposal.log_density(proposal.aim(new, pull + gradient), old)
 
-    exponent = 2.0 * (u_new - u_old) - exponent_forth + exponent_back
-    accepted, moved = decide(
-        walk, ratio * ratio * (height_back * width_forth) * exp(exponent), ratio
-    )
+    accepted, moved = decide(walk, 2.0 * (u_new - u_old) - forth - hurdle + back, ratio)
     determinant.accept(i, ratio, accepted)
     electrons.settle(i, accepted)
     factor.moved(electrons, i, accepted)
@@ -117,9 +123,9 @@ class AllAtOnce(NamedTuple):
         if first:
             accepted, moved, squared = splat(1.0) > 0.0, splat(0.0), splat(0.0)
         else:
-            green, squared = self.green_ratio(walk)
-            exponent = 2.0 * (found[0] - state[0]) + green
-            accepted, moved = decide(walk, exp(exponent), found[1] * state[1])
+            narrowing, green, squared = self.green_ratio(walk)
+            margin = 2.0 * (found[0] - state[0]) + green - draw_hurdle(walk, narrowing)
+            accepted, moved = decide(walk, margin, found[1] * state[1])
         for k in range(len(found)):
             state[k] = where(accepted, found[k], state[k])
         for i in range(electrons.number):
@@ -129,14 +135,17 @@ class AllAtOnce(NamedTuple):
         local = Local(state[2], state[3], state[4], state[5])
         return local, moved * electrons.number, moved * squared
 
-    def green_ratio(self, walk: Walk) -> tuple[Real, Real]:
-        """The log of the density of the way back over that of the way forth, and |noise|^2."""
-        proposal, total, squared = walk.proposal, splat(0.0), splat(0.0)
+    def green_ratio(self, walk: Walk) -> tuple[Real, Real, Real]:
+        """The density of the way back over that of the way forth, as a and b in a exp(b).
+
+        Also |noise|^2.
+        """
+        proposal, narrowing, total, squared = walk.proposal, splat(1.0), splat(0.0), splat(0.0)
         for i in range(walk.electrons.number):
             old, new = self.position[i], walk.electrons.position[i]
-            forth = proposal.density(proposal.aim(old, self.gradient[i]), new)
-            back = proposal.density(proposal.aim(new, walk.trial.gradient[i]), old)
-            total += log(back[0] / forth[0]) + back[1] - forth[1]
+            narrowing *= proposal.narrowing(old, new)
+            total += proposal.log_density(proposal.aim(new, walk.trial.gradient[i]), old)
+            total -= proposal.log_density(proposal.aim(old, self.gradient[i]), new)
             noise = read_vector(walk.noise, i, old)
             squared += dot(noise, noise)
-        return total, squared
+        return narrowing, total, squared

@@ -19,6 +19,7 @@ from ..simd import (
     norm,
     product,
     rough_inverse_root,
+    splat,
     sqrt,
     uniform,
     where,
@@ -30,11 +31,14 @@ from ..systems import Nucleus, Potential
 class Proposal(Protocol):
     def aim(self, r: Vector, gradient: Vector) -> Any: ...
 
-    def draw(self, aim: Any, noise: Vector, stream: LaneArray) -> tuple[Vector, Real, Real]:
-        """A new position, from a vector of standard normal deviates; and 1 / h and e there."""
+    def draw(self, aim: Any, noise: Vector, stream: LaneArray) -> tuple[Vector, Real]:
+        """A new position, from a vector of standard normal deviates; and `log_density` there."""
 
-    def density(self, aim: Any, r: Vector) -> tuple[Real, Real]:
-        """(h, e), where h exp(e) is the probability density at r, but for a constant."""
+    def log_density(self, aim: Any, r: Vector) -> Real:
+        """The log of the probability density at r, but for a normalisation."""
+
+    def narrowing(self, old: Vector, new: Vector) -> Real:
+        """That normalisation for a move from `new`, over that for one from `old`."""
 
 
 @inline
@@ -42,11 +46,6 @@ def limited_drift(gradient: Vector, time_step: Real, limit: Real) -> Vector:
     """The drift over one step, which stays finite at a node (Umrigar, Nightingale, Runge 1993)."""
     steepness = 2.0 * limit * time_step * dot(gradient, gradient)
     return gradient * (2.0 * time_step / (1.0 + sqrt(1.0 + steepness)))
-
-
-@inline
-def _volume(side: Real, like: Vector) -> Real:
-    return product(zeros_like(like) + side)
 
 
 @component
@@ -66,14 +65,17 @@ class Langevin(NamedTuple):
             r += (tau * gradient) * rough_inverse_root(1.0 + (0.4 * tau) * dot(gradient, gradient))
         return r, spread
 
-    def draw(self, aim: Any, noise: Vector, stream: LaneArray) -> tuple[Vector, Real, Real]:
+    def draw(self, aim: Any, noise: Vector, stream: LaneArray) -> tuple[Vector, Real]:
         centre, spread = aim
-        return centre + spread * noise, _volume(spread, noise), -0.5 * dot(noise, noise)
+        return centre + spread * noise, -0.5 * dot(noise, noise)
 
-    def density(self, aim: Any, r: Vector) -> tuple[Real, Real]:
+    def log_density(self, aim: Any, r: Vector) -> Real:
         centre, spread = aim
-        sharpness = 1.0 / spread
-        return _volume(sharpness, r), (-0.5 * sharpness * sharpness) * dot(r - centre, r - centre)
+        return (-0.5 / (spread * spread)) * dot(r - centre, r - centre)
+
+    def narrowing(self, old: Vector, new: Vector) -> Real:
+        side = self.potential.step_growth(old, self.graded)
+        return product(zeros_like(old) + side / self.potential.step_growth(new, self.graded))
 
 
 @component
@@ -104,27 +106,29 @@ class NearNucleus(NamedTuple):
         overshoot = 1.0 / (1.0 + exp(y * (1.5976 + 0.07056 * y * y)))
         return centre, nucleus, overshoot, math.sqrt(charge * charge + 1.0 / tau)
 
-    def draw(self, aim: Any, noise: Vector, stream: LaneArray) -> tuple[Vector, Real, Real]:
+    def draw(self, aim: Any, noise: Vector, stream: LaneArray) -> tuple[Vector, Real]:
         centre, nucleus, overshoot, zeta = aim
         radius = log(uniform(stream) * uniform(stream) * uniform(stream)) * (-0.5 / zeta)
         around = nucleus + noise * (radius / norm(noise))
         drifted = centre + math.sqrt(self.time_step) * noise
         new = where(uniform(stream) < overshoot, around, drifted)
-        height, exponent = self.density(aim, new)
-        return new, 1.0 / height, exponent
+        return new, self.log_density(aim, new)
 
-    def density(self, aim: Any, r: Vector) -> tuple[Real, Real]:
+    def narrowing(self, old: Vector, new: Vector) -> Real:
+        return splat(1.0)
+
+    def log_density(self, aim: Any, r: Vector) -> Real:
         centre, nucleus, overshoot, zeta = aim
         variance = 2.0 * math.pi * self.time_step
         gaussian = dot(r - centre, r - centre) * (-0.5 / self.time_step)
         exponential = -2.0 * zeta * norm(r - nucleus)
         gaussian_height = (1.0 - overshoot) * (1.0 / (variance * math.sqrt(variance)))
         exponential_height = overshoot * (zeta * zeta * zeta / math.pi)
-        # The larger exponent is handed back, and only the smaller needs an exp.
+        # The larger exponent is taken out, and only the smaller needs an exp.
         smaller, mostly_gaussian = exp(-abs(gaussian - exponential)), gaussian > exponential
         height = where(
             mostly_gaussian,
             gaussian_height + exponential_height * smaller,
             exponential_height + gaussian_height * smaller,
         )
-        return height, where(mostly_gaussian, gaussian, exponential)
+        return log(height) + where(mostly_gaussian, gaussian, exponential)

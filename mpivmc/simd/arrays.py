@@ -3,7 +3,7 @@
 Those two conveniences are what make numba's own arrays slow in tuples and in short loops.
 """
 
-import copy
+import functools
 import math
 import operator
 from typing import Any
@@ -27,6 +27,11 @@ class _BorrowedType(types.Array):
 register_model(_BorrowedType)(models.ArrayModel)
 
 
+@functools.cache  # making a numba type takes as long as many moves
+def _array_type(element: Any, axes: int) -> _BorrowedType:
+    return _BorrowedType(element, axes, "C", aligned=False)
+
+
 class _Borrowed:
     """Python uses `data`. Kernels index the array itself, one element at a time."""
 
@@ -48,9 +53,9 @@ class _Borrowed:
         self[index]
 
     def _view(self, data: np.ndarray, axes: int) -> Any:
-        view = copy.copy(self)
+        view = object.__new__(type(self))
         view.data = data
-        view._numba_type_ = _BorrowedType(self._numba_type_.dtype, axes, "C", aligned=False)
+        view._numba_type_ = _array_type(self._numba_type_.dtype, axes)
         return view
 
     def reshaped(self, *shape: int) -> Any:
@@ -69,7 +74,7 @@ class Table(_Borrowed):
     def __init__(self, values: ArrayLike, dtype: type = np.float64) -> None:
         self.data = np.ascontiguousarray(values, dtype)
         element = from_dtype(self.data.dtype)
-        self._numba_type_ = _BorrowedType(element, self.data.ndim, "C", aligned=False)
+        self._numba_type_ = _array_type(element, self.data.ndim)
 
 
 class LaneArray(_Borrowed):
@@ -81,13 +86,12 @@ class LaneArray(_Borrowed):
         start = -raw.ctypes.data % _CACHE_LINE // 8
         self.data = raw[start : start + math.prod(whole)].reshape(whole)
         element = Lanes("bits" if bits else "real", of)
-        self._numba_type_ = _BorrowedType(element, len(shape), "C", aligned=False)
+        self._numba_type_ = _array_type(element, len(shape))
 
     def grouped(self, axes: int) -> "LaneArray":
         """The same numbers, with their last one or two indices inside a vector or matrix."""
-        view, outside = copy.copy(self), len(self.shape) - axes
-        element = Lanes("real", self.shape[outside:])
-        view._numba_type_ = _BorrowedType(element, outside, "C", aligned=False)
+        view, outside = self.part(0, len(self.data)), len(self.shape) - axes
+        view._numba_type_ = _array_type(Lanes("real", self.shape[outside:]), outside)
         return view
 
 

@@ -1,14 +1,22 @@
 """Functions that Python calls and numba compiles: once for each combination of components."""
 
+import functools
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import llvmlite.binding
 import numba
 
 from . import cache
 from .components import OPTIONS
+
+
+@functools.cache
+def _keep_loops_rolled() -> None:
+    """Loops here make few rounds of vector work, so unrolling them costs more than it saves."""
+    llvmlite.binding.set_option("mpivmc", "-unroll-runtime=false")
 
 
 class Kernel:
@@ -48,5 +56,6 @@ class Kernel:
             dispatcher = numba.njit(cache=folder is not None, **OPTIONS)(self.function)
         finally:
             numba.config.CACHE_DIR = usual
+        _keep_loops_rolled()
         dispatcher.compile(signature)
         return dispatcher

@@ -21,12 +21,19 @@ def _rotate(x: Bits, places: int) -> Bits:
 
 
 @inline
+def _step(a: Bits, b: Bits, c: Bits, d: Bits) -> tuple[Real, tuple[Bits, Bits, Bits, Bits]]:
+    """A number in (0, 1], and the next state."""
+    word, c, d = _rotate(a + d, 23) + a, c ^ a, d ^ b
+    state = a ^ d, b ^ c, c ^ (b << 17), _rotate(d, 45)
+    return 2.0 - as_real((word >> 12) | 0x3FF0000000000000), state
+
+
+@inline
 def uniform(stream: LaneArray) -> Real:
     """In (0, 1]."""
-    a, b, c, d = stream[0], stream[1], stream[2] ^ stream[0], stream[3] ^ stream[1]
-    word = _rotate(a + stream[3], 23) + a
-    stream[0], stream[1], stream[2], stream[3] = a ^ d, b ^ c, c ^ (b << 17), _rotate(d, 45)
-    return 2.0 - as_real((word >> 12) | 0x3FF0000000000000)
+    number, state = _step(stream[0], stream[1], stream[2], stream[3])
+    stream[0], stream[1], stream[2], stream[3] = state
+    return number
 
 
 @inline
@@ -36,8 +43,10 @@ def fill_normal(stream: LaneArray, numbers: LaneArray) -> None:
     Three short loops let the processor overlap their rounds, where one long loop would wait
     on each logarithm in turn.
     """
+    a, b, c, d = stream[0], stream[1], stream[2], stream[3]  # kept in registers meanwhile
     for k in range(numbers.size):
-        numbers[k] = uniform(stream)
+        numbers[k], (a, b, c, d) = _step(a, b, c, d)
+    stream[0], stream[1], stream[2], stream[3] = a, b, c, d
     for k in range(0, numbers.size, 2):
         numbers[k] = sqrt(-2.0 * log_of_ordinary(numbers[k]))
     for k in range(0, numbers.size, 2):

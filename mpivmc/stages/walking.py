@@ -15,7 +15,7 @@ from .desk import GROUPS, Desk, add_by_group, first_groups
 
 NOTES = 2 * COLUMNS  # a VMC walker's own sums, and its sums of squares
 
-_SNAPSHOT_STRIDE = 8
+_SNAPSHOT_STRIDE = 16
 
 
 def bin_trail(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-MOST_BINS = 8192
+MOST_BINS = 4096
 
 
 @dataclass
