@@ -1,0 +1,81 @@
+"""Scaling with ranks: measured here, and modelled for many."""
+
+import json
+import math
+import os
+import pickle
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import mpivmc
+from mpivmc.parallel.tally import Tally
+from mpivmc.parallel.team import Team
+from mpivmc.stages.vmc import Vmc
+from mpivmc.stages.walking import Measure
+
+from .timing import SCRATCH, Timing, heading, in_turn, job_for, ratio, row, timing_of
+
+# What the model assumes of a network, for each hop of a tree.
+LATENCY, BYTES_PER_SECOND = 5e-6, 1e9
+
+
+def launched(job: dict[str, Any], ranks: int) -> Timing:
+    SCRATCH.mkdir(parents=True, exist_ok=True)
+    (SCRATCH / "ranks.yaml").write_text(json.dumps(job))
+    beside = Path(sys.executable).with_name("mpiexec")
+    launcher = [str(beside) if beside.exists() else "mpiexec", "-n", str(ranks)]
+    arguments = [*launcher, sys.executable, "-m", "mpivmc", "run", "ranks.yaml", "--fresh"]
+    subprocess.run(arguments, cwd=SCRATCH, check=True, capture_output=True)
+    return timing_of(mpivmc.load(SCRATCH / "ranks.h5"))
+
+
+def last_block(walkers: int) -> tuple[float, float, int, int]:
+    """For one rank's share of dot20: seconds of sampling and of the rest, bytes out and back."""
+    usual_order, usual_advance, orders, blocks = Team.order, Vmc.advance, [], []
+
+    def order(team: Team, order: Any) -> Any:
+        usual_work = type(order).carry_out
+        if isinstance(order, Measure):
+            Measure.carry_out = lambda *all: orders.append((order, _seconds(usual_work, *all)))
+        try:
+            return usual_order(team, order)
+        finally:
+            type(order).carry_out = usual_work
+
+    Team.order, Vmc.advance = order, lambda *all: blocks.append(_seconds(usual_advance, *all))
+    job = job_for("dot20") | {"sampling": {"walkers": walkers}, "vmc": {"samples": 2e4 * walkers}}
+    mpivmc.run(job, quiet=True)
+    Team.order, Vmc.advance = usual_order, usual_advance
+    last, working = orders[-1][0], sum(seconds for _, seconds in orders[-20:]) / 20
+    sizes = len(pickle.dumps(last)), Tally(last.shapes()).buffer.nbytes
+    return working, sum(blocks[-20:]) / 20 - working, *sizes
+
+
+def _seconds(function: Any, *arguments: Any) -> float:
+    start = time.perf_counter()
+    function(*arguments)
+    return time.perf_counter() - start
+
+
+def report() -> None:
+    heading("dot20 on more ranks", "Stage", "Ranks", "Speed over one rank's")
+    stages = {"vmc": {"samples": 3e6}, "dmc": {"samples": 2e6, "time_steps": [0.02]}}
+    for stage, keys in stages.items():
+        job = job_for("dot20") | {stage: keys}
+        for power in range(1, min(os.cpu_count() or 1, 32).bit_length()):
+            one, many = (lambda n=n, job=job: launched(job, n) for n in (1, 2**power))
+            row(stage.upper(), 2**power, ratio(*in_turn(one, many)).move)
+
+    heading(
+        "A model of dot20's VMC blocks on many ranks, with no noise between them",
+        *("Walkers per rank", "Sampling (ms)", "Rank 0 alone (ms)", "Bytes out", "Bytes back"),
+        *("Busy at 1,000 ranks", "Busy at 10,000"),
+    )
+    for walkers in 8, 64:
+        working, serial, out, back = last_block(walkers)
+        hop = 2 * LATENCY + (max(out, 1024) + back) / BYTES_PER_SECOND
+        busy = (working / (working + serial + hop * math.log2(n)) for n in (1e3, 1e4))
+        row(walkers, 1e3 * working, 1e3 * serial, out, back, *(f"{each:.0%}" for each in busy))

@@ -1,0 +1,89 @@
+"""Short timed runs of the whole product, and tables of them."""
+
+import itertools
+import statistics
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import mpivmc
+
+SCRATCH = Path(__file__).resolve().parents[2] / "build" / "benchmark"
+TURNS = 7
+
+
+class Timing(NamedTuple):
+    move: float  # ns for one electron's move, with its share of everything else
+    efficiency: float  # 1 / (error^2 x core-seconds)
+
+
+Timer = Callable[[], Timing]
+
+
+def job_for(name: str, trial: str = "pade") -> dict[str, Any]:
+    """`name` is such as dot6 or Ne; `trial` is pade, flexible or backflow."""
+    is_dot = name.startswith("dot")
+    system = {"electrons": int(name[3:])} if is_dot else {"element": name}
+    wavefunction: dict[str, Any] = {}
+    if trial != "pade":
+        wavefunction = {"jastrow": "flexible", "backflow": trial == "backflow"}
+        wavefunction |= {} if is_dot else {"orbitals": "hartree-fock"}
+    return {"system": {"kind": "dot" if is_dot else "atom", **system}, "wavefunction": wavefunction}
+
+
+def optimised(name: str, trial: str) -> dict[str, Any]:
+    """Briefly, and once: the result is kept for the next benchmark."""
+    job, path = job_for(name, trial), SCRATCH / f"{name}-{trial}.h5"
+    SCRATCH.mkdir(parents=True, exist_ok=True)
+    mpivmc.run(job | {"optimize": {"iterations": 6}, "sampling": {"seed": 1}}, path, quiet=True)
+    return job | {"wavefunction": job["wavefunction"] | {"start_from": str(path)}}
+
+
+def timing_of(result: mpivmc.Result) -> Timing:
+    """Of DMC if the run has it, with its equilibration counted as time but not as moves."""
+    stage, ranks = result.dmc or result.vmc, result.provenance["ranks"]
+    samples = sum(run.samples for run in stage.runs) if result.dmc else stage.samples
+    moves = samples * result.job["system"]["electrons"]
+    return Timing(1e9 * stage.seconds / moves, 1 / (stage.energy.error**2 * stage.seconds * ranks))
+
+
+def timer(job: dict[str, Any], seconds: float = 0.7, stage: str = "vmc") -> Timer:
+    """Each call measures with a new seed, for about so long."""
+    seeds = itertools.count()
+
+    def run(name: str, samples: float) -> mpivmc.Result:
+        keys = {name: job.get(name, {}) | {"samples": int(samples)}}
+        sampling = job.get("sampling", {}) | {"seed": next(seeds)}
+        fixed = {section: job[section] for section in ("system", "wavefunction")}
+        return mpivmc.run(fixed | keys | {"sampling": sampling}, quiet=True)
+
+    pilot = run("vmc", 20_000).vmc
+    return lambda: timing_of(run(stage, seconds * pilot.samples / pilot.seconds))
+
+
+def in_turn(*timers: Timer, turns: int = TURNS) -> list[Sequence[Timing]]:
+    """Each timer's timings."""
+    return list(zip(*([each() for each in timers] for _ in range(turns)), strict=True))
+
+
+def typical(timings: Iterable[Timing]) -> Timing:
+    return Timing(*map(statistics.median, zip(*timings, strict=True)))
+
+
+def ratio(above: Sequence[Timing], below: Sequence[Timing]) -> Timing:
+    pairs = zip(above, below, strict=True)
+    return typical(Timing(a.move / b.move, a.efficiency / b.efficiency) for a, b in pairs)
+
+
+def heading(title: str, *columns: str) -> None:
+    print(f"\n{title}\n")
+    row(*columns)
+    print("|---" * len(columns) + "|")
+
+
+def row(*cells: object) -> None:
+    """Markdown, with three significant digits."""
+    texts = (
+        f"{float(f'{cell:.3g}'):g}" if isinstance(cell, float) else str(cell) for cell in cells
+    )
+    print(f"| {' | '.join(texts)} |", flush=True)
