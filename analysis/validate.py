@@ -50,7 +50,7 @@ ALL = [
     Case("dot12-backflow", dmc=6e-4),
     Case("dot20-backflow"),
     Case("ne-backflow"),
-    *(Case(f"dot{n}", f"{HARTREE_FOCK} vmc.target_error=2e-3") for n in (6, 12, 20)),
+    *(Case(f"dot{n}", f"{HARTREE_FOCK} vmc.target_error=4e-3") for n in (6, 12, 20)),
     *(Case(f"dot{n}-backflow", f"system.omega={w}") for n in (6, 12, 20) for w in (0.5, 0.1)),
 ]
 

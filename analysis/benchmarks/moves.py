@@ -5,7 +5,18 @@ import time
 
 import mpivmc
 
-from .timing import SCRATCH, heading, in_turn, job_for, optimised, ratio, row, timer, typical
+from .timing import (
+    SCRATCH,
+    dmc_timer,
+    heading,
+    in_turn,
+    job_for,
+    optimised,
+    ratio,
+    row,
+    timer,
+    typical,
+)
 
 DOTS = 2, 6, 12, 20, 30, 56, 110
 EXPANSIONS = {
@@ -32,17 +43,16 @@ def report() -> None:
 def report_extras() -> None:
     """What DMC, densities and checkpoints add."""
     columns = "System", "Trial function", "ns per move", "Over VMC", "Efficiency"
-    heading("DMC at one time step, with 256 walkers", *columns)
-    for name, trial, step in [
-        ("dot6", "pade", 0.02),
-        ("dot20", "pade", 0.013),
-        ("Ne", "pade", 0.004),
-        ("Ne", "flexible", 0.004),
-        ("dot6", "backflow", 0.01),
+    heading("DMC at one time step", *columns)
+    for name, trial, step, samples in [
+        ("dot6", "pade", 0.02, 6e6),
+        ("dot20", "pade", 0.013, 1e6),
+        ("Ne", "pade", 0.002, 2e6),
+        ("Ne", "flexible", 0.002, 6e5),
+        ("dot6", "backflow", 0.01, 1e6),
     ]:
         job = job_for(name) if trial == "pade" else optimised(name, trial)
-        job |= {"dmc": {"time_steps": [step], "walkers": 256}}
-        vmc, dmc = in_turn(timer(job), timer(job, 3.0, "dmc"), turns=3)
+        vmc, dmc = in_turn(timer(job), dmc_timer(job, step, samples))
         row(name, trial, typical(dmc).move, ratio(dmc, vmc).move, typical(dmc).efficiency)
 
     heading("Densities", "System", "Time with them over time without")

@@ -1,7 +1,8 @@
 """Times PyQMC on each atom whose symbol it reads.
 
 It gets Hartree-Fock orbitals in cc-pVTZ, its default Jastrow factor optimised by its own method,
-enough walkers for numpy to pay off, and the most efficient of several time steps.
+without the nuclear cusp term, which spoils these orbitals, enough walkers for numpy to pay
+off, and the most efficient of several time steps.
 """
 
 import contextlib
@@ -26,12 +27,15 @@ def best_measurer(element: str) -> Callable:
     pyq.vmc(trial, walkers, tstep=steps[1], nblocks=10)
     pyq.line_minimization(
         trial,
-        walkers,
+        walkers.split(4)[0],
         pyq.gradient_generator(atom, trial, free),
         max_iterations=12,
+        npts=10,
         vmcoptions={"tstep": steps[1], "nblocks": 2, "nsteps_per_block": 5},
         warmup_options={"tstep": steps[1], "nblocks": 1},
     )
+
+    pyq.vmc(trial, walkers, tstep=steps[1], nblocks=3)
 
     def measure(step: float) -> tuple[float, str]:
         start, values = time.perf_counter(), []

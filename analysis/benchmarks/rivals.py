@@ -37,6 +37,8 @@ COLUMNS = "Ours (ns)", "Theirs (ns)", "Our time over theirs", "Our efficiency ov
 @contextlib.contextmanager
 def rival(*command: str | Path, folder: Path) -> Iterator[Callable[[str], Timing]]:
     """A program that answers a system's name with a line that has its efficiency and its time."""
+    # Both take turns on one core: cores differ in their noise, and JAX would take them all.
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, cwd=folder, **pipes) as process:
 
@@ -56,7 +58,7 @@ def pade_job(name: str) -> dict:
 
 def compare(label: str, job: dict, theirs: Callable[[], Timing], turns: int) -> None:
     theirs()  # it may have to compile
-    ours, others = in_turn(timer(job, 1.0), theirs, turns=turns)
+    ours, others = in_turn(timer(job, 2.0), theirs, turns=turns)
     row(label, typical(ours).move, typical(others).move, *ratio(ours, others))
 
 
@@ -71,7 +73,7 @@ def report_yardstick(source: Path) -> None:
     )
     with rival(sys.executable, "-u", "-c", program, folder=folder) as ask:
         for name in PADE:
-            compare(name, pade_job(name), lambda name=name: ask(name), turns=11)
+            compare(name, pade_job(name), lambda name=name: ask(name), turns=7)
         compare("Ne, ours flexible", optimised("Ne", "flexible"), lambda: ask("Ne"), turns=7)
 
 
@@ -81,7 +83,6 @@ def report_peers() -> None:
         venv.create(home, with_pip=True)
         subprocess.run([home / "bin" / "pip", "install", "--quiet", "pyqmc", "netket"], check=True)
         (home / "installed").touch()
-    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})  # JAX would take every core
     here = Path(__file__).parent
     heading("Beside NetKet, with the same trial function", "System", *COLUMNS)
     with rival(home / "bin" / "python", "-u", here / "peer_netket.py", folder=SCRATCH) as ask:

@@ -40,25 +40,46 @@ def optimised(name: str, trial: str) -> dict[str, Any]:
 
 
 def timing_of(result: mpivmc.Result) -> Timing:
-    """Of DMC if the run has it, with its equilibration counted as time but not as moves."""
+    """Of DMC if the run has it, and else of VMC."""
     stage, ranks = result.dmc or result.vmc, result.provenance["ranks"]
     samples = sum(run.samples for run in stage.runs) if result.dmc else stage.samples
     moves = samples * result.job["system"]["electrons"]
     return Timing(1e9 * stage.seconds / moves, 1 / (stage.energy.error**2 * stage.seconds * ranks))
 
 
-def timer(job: dict[str, Any], seconds: float = 0.7, stage: str = "vmc") -> Timer:
-    """Each call measures with a new seed, for about so long."""
+def timer(job: dict[str, Any], seconds: float = 0.7) -> Timer:
+    """Each call runs VMC with a new seed, for about so long."""
     seeds = itertools.count()
 
-    def run(name: str, samples: float) -> mpivmc.Result:
-        keys = {name: job.get(name, {}) | {"samples": int(samples)}}
+    def run(samples: float) -> mpivmc.Result:
         sampling = job.get("sampling", {}) | {"seed": next(seeds)}
-        fixed = {section: job[section] for section in ("system", "wavefunction")}
-        return mpivmc.run(fixed | keys | {"sampling": sampling}, quiet=True)
+        return mpivmc.run(
+            job | {"vmc": {"samples": int(samples)}, "sampling": sampling}, quiet=True
+        )
 
-    pilot = run("vmc", 20_000).vmc
-    return lambda: timing_of(run(stage, seconds * pilot.samples / pilot.seconds))
+    pilot = run(20_000).vmc
+    return lambda: timing_of(run(seconds * pilot.samples / pilot.seconds))
+
+
+def dmc_timer(job: dict[str, Any], time_step: float, samples: float) -> Timer:
+    """Each call extends one run by so many samples, so that its equilibration does not count."""
+    SCRATCH.mkdir(parents=True, exist_ok=True)
+    runs: list[mpivmc.Result] = []
+
+    def extend() -> None:
+        keys = {"time_steps": [time_step], "samples": int(samples * len(runs)) + 1}
+        path = SCRATCH / "dmc.h5"
+        runs.append(mpivmc.run(job | {"dmc": keys}, path, fresh=not runs, quiet=True))
+
+    def timing() -> Timing:
+        extend()
+        before, after = (run.dmc for run in runs[-2:])
+        each = (after.seconds - before.seconds) / (after.runs[0].samples - before.runs[0].samples)
+        efficiency = 1 / (after.energy.error**2 * after.runs[0].samples * each)
+        return Timing(1e9 * each / runs[0].job["system"]["electrons"], efficiency)
+
+    extend()
+    return timing
 
 
 def in_turn(*timers: Timer, turns: int = TURNS) -> list[Sequence[Timing]]:
