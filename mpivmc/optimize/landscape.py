@@ -1,7 +1,7 @@
 """The objective near the present parameters, as an update rule sees it: a bowl, and a fence."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ class Landscape:
     hessian: np.ndarray  # positive definite
     overlap: np.ndarray  # s . overlap . s is the variance of the change in ln|Psi|
     fence: np.ndarray  # a step may be trusted while s . fence . s <= 1
+    logarithmic: np.ndarray  # which coordinates are logarithms of their parameters
     gain: float  # how far below us the bottom of the bowl lies
     noise: float  # how far below it would seem to lie, by chance, if we stood there
 
@@ -31,6 +32,19 @@ class Landscape:
     def best_length(self, direction: np.ndarray) -> float:
         """The multiple of a direction that goes lowest."""
         return float(-(self.gradient @ direction) / (direction @ self.hessian @ direction or 1.0))
+
+    def fenced(self, step: np.ndarray) -> np.ndarray:
+        """The step, cut short at the fence.
+
+        A parameter that heads for zero asks for a vast step in its logarithm. It is cut on its
+        own, and the others go as far as is then best, or it would hold them all still.
+        """
+        runaway = self.logarithmic & (np.abs(step) > 2 * _LARGEST_LOG_STEP)
+        if runaway.any():
+            cut, rest = runaway * np.sign(step) * _LARGEST_LOG_STEP, ~runaway * step
+            there = replace(self, gradient=self.gradient + self.hessian @ cut)
+            step = cut + rest * there.best_length(rest)
+        return step / max(self.reach_of(step), 1.0)
 
 
 # What a rule keeps between iterations. It starts empty, and is emptied when a step is taken back.
@@ -74,6 +88,7 @@ def survey(
         (root @ axes * curvatures) @ (root @ axes).T,
         overlap,
         overlap / radius**2 + np.diag(logarithmic / _LARGEST_LOG_STEP**2),
+        logarithmic,
         gain=float(((to_depths @ gradient) ** 2).sum()),
         noise=float(((to_depths @ fluctuations.T) ** 2).sum()),
     )

@@ -93,7 +93,7 @@ class Search:
         step = setting.rule(land, self.memory)
         if self._is_circling(setting, land, reading):
             step /= 2  # which averages the last few steps' aims
-        step = self.memory["step"] = step / max(land.reach_of(step), 1.0)
+        step = self.memory["step"] = land.fenced(step)
         self.origin, self.origin_reading = values, reading
         self.promised, self.reach = land.gain_of(step), land.reach_of(step)
         self._judge(setting, land, reading)

@@ -36,6 +36,13 @@ def test_each_method_finds_each_minimum(number, method):
     find_minimum(MINIMA[number], method, seed=number + list(RULES).index(method))
 
 
+@pytest.mark.parametrize("method", RULES)
+def test_a_beta_that_heads_for_zero_does_not_hold_alpha_still(method):
+    trial = {"alpha": 2.95, "beta": 0.1}
+    result = run(atom("He"), wavefunction=trial, optimize={"method": method, "iterations": 10})
+    assert result.parameters["alpha"] < 2.1 and result.parameters["beta"] > 0.05
+
+
 @pytest.mark.long
 @pytest.mark.parametrize("method", RULES)
 @pytest.mark.parametrize("job", MINIMA, ids=name)
