@@ -33,6 +33,7 @@ class Setting:
     of_variance: bool
     gap: float  # the lowest excitation energy, roughly
     samples_are_fixed: bool
+    electrons: int
 
 
 @dataclass
@@ -47,6 +48,7 @@ class Search:
     origin_reading: Reading | None = None
     promised: float = 0.0  # the gain that the last step should bring
     reach: float = 0.0  # the last step's length; 1 is at the fence
+    change: float = 0.0  # the spread of the change in ln|Psi| that it made
     least_gain: float = math.inf
     calm_variance: float = math.inf  # that of the iteration with the least gain
     stalled: int = 0  # iterations since the gain to be had last fell
@@ -64,7 +66,7 @@ class Search:
     def step_back(self) -> np.ndarray:
         """The parameters before the last step, from which the next will be shorter."""
         assert self.origin is not None
-        self.radius *= max(self.reach, 0.05) / 3
+        self.radius = max(self.change, 0.05 * self.radius) / 3
         self.caution = min(self.caution * 10, 1e4)
         origin, self.origin, self.origin_reading, self.memory = self.origin, None, None, {}
         return origin
@@ -96,6 +98,7 @@ class Search:
         step = self.memory["step"] = land.fenced(step)
         self.origin, self.origin_reading = values, reading
         self.promised, self.reach = land.gain_of(step), land.reach_of(step)
+        self.change = math.sqrt(step @ land.overlap @ step)
         self._judge(setting, land, reading)
         return np.where(logarithmic, values * np.exp(step * logarithmic), values + step)
 
@@ -116,7 +119,8 @@ class Search:
 
     def _judge(self, setting: Setting, land: Landscape, reading: Reading) -> None:
         spread = np.sqrt(reading.variance)
-        tolerance = _TOLERANCE * len(setting.names) ** 0.7 * max(spread, 1e-6 * setting.gap)
+        size = max(len(setting.names) ** 0.7, 0.4 * setting.electrons)
+        tolerance = _TOLERANCE * size * max(spread, 1e-6 * setting.gap)
         if setting.of_variance:
             tolerance *= 10 * (setting.gap + spread)
         if setting.samples_are_fixed or self.samples >= MOST_SAMPLES:

@@ -181,6 +181,7 @@ class Optimize:
             of_variance=keys.objective == "variance",
             gap=1 / context.system.relaxation_time,
             samples_are_fixed=keys.samples != "auto",
+            electrons=context.system.electrons,
         )
         found = moments.derivatives(state.iteration.sums, self._curvature)
         context.parameters[free] = search.step(setting, context.parameters[free], reading, found)

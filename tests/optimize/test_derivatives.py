@@ -49,7 +49,7 @@ def test_of_the_variance(monkeypatch):
 
 def test_a_step_that_made_things_worse_is_taken_back_and_the_next_is_shorter():
     before = Reading(value=3.0, error=0.01, variance=1.0)
-    search = Search(1000, radius=0.6, origin=np.ones(2), origin_reading=before, reach=1.0)
+    search = Search(1000, radius=0.6, origin=np.ones(2), origin_reading=before, change=0.6)
     assert not search.is_worse(Reading(3.02, 0.01, 1.0))
     assert search.is_worse(Reading(3.1, 0.01, 1.0)) and search.is_worse(Reading(2.0, 0.5, 50.0))
     assert search.step_back().tolist() == [1, 1] and search.radius == pytest.approx(0.2)
