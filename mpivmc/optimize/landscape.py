@@ -36,15 +36,15 @@ class Landscape:
     def fenced(self, step: np.ndarray) -> np.ndarray:
         """The step, cut short at the fence.
 
-        A parameter that heads for zero asks for a vast step in its logarithm. It is cut on its
-        own, and the others go as far as is then best, or it would hold them all still.
+        A parameter that heads for zero asks for a vast step in its logarithm, and would hold all
+        the others still. So it is cut on its own, if that gains more than cutting the whole.
         """
-        runaway = self.logarithmic & (np.abs(step) > 2 * _LARGEST_LOG_STEP)
-        if runaway.any():
+        choices = [step]
+        if (runaway := self.logarithmic & (np.abs(step) > 2 * _LARGEST_LOG_STEP)).any():
             cut, rest = runaway * np.sign(step) * _LARGEST_LOG_STEP, ~runaway * step
             there = replace(self, gradient=self.gradient + self.hessian @ cut)
-            step = cut + rest * there.best_length(rest)
-        return step / max(self.reach_of(step), 1.0)
+            choices.append(cut + rest * there.best_length(rest))
+        return max((each / max(self.reach_of(each), 1.0) for each in choices), key=self.gain_of)
 
 
 # What a rule keeps between iterations. It starts empty, and is emptied when a step is taken back.
