@@ -51,7 +51,13 @@ ALL = [
     Case("dot20-backflow"),
     Case("ne-backflow"),
     *(Case(f"dot{n}", f"{HARTREE_FOCK} vmc.target_error=4e-3") for n in (6, 12, 20)),
-    *(Case(f"dot{n}-backflow", f"system.omega={w}") for n in (6, 12, 20) for w in (0.5, 0.1)),
+    *(Case("dot6-backflow", f"system.omega={w}") for w in (0.5, 0.1)),
+    # In a weak trap, automatic samples spend most of the time on the last 1e-4.
+    *(
+        Case(f"dot{n}-backflow", f"system.omega={w} optimize.samples=5e4")
+        for n in (12, 20)
+        for w in (0.5, 0.1)
+    ),
 ]
 
 

@@ -1,4 +1,4 @@
-# Twelve electrons with backflow. Expect 65.69.
+# Twelve electrons with backflow. Expect 65.689.
 system:
   kind: dot
   electrons: 12

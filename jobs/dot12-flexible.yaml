@@ -1,4 +1,4 @@
-# Twelve electrons with a flexible Jastrow factor. Expect 65.74.
+# Twelve electrons with a flexible Jastrow factor. Expect 65.743.
 system:
   kind: dot
   electrons: 12

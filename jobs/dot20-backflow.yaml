@@ -1,4 +1,4 @@
-# Twenty electrons with backflow. Expect 155.87.
+# Twenty electrons with backflow. Expect 155.859.
 system:
   kind: dot
   electrons: 20

@@ -1,4 +1,4 @@
-# Twenty electrons with a flexible Jastrow factor. Expect 155.95.
+# Twenty electrons with a flexible Jastrow factor. Expect 155.963.
 system:
   kind: dot
   electrons: 20

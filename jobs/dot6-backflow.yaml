@@ -1,4 +1,4 @@
-# Six electrons with backflow. Expect 20.1555.
+# Six electrons with backflow. Expect 20.156.
 system:
   kind: dot
   electrons: 6

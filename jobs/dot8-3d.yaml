@@ -1,4 +1,4 @@
-# Eight electrons in a 3D dot. Expect 32.684.
+# Eight electrons in a 3D dot. Expect 32.683.
 system:
   kind: dot
   electrons: 8

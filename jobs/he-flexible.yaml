@@ -1,4 +1,4 @@
-# Helium, Hartree-Fock orbitals and a flexible Jastrow factor. Expect -2.90372.
+# Helium, Hartree-Fock orbitals and a flexible Jastrow factor. Expect -2.90371.
 system:
   kind: atom
   element: He

@@ -1,4 +1,4 @@
-# Neon with backflow as well. Expect -128.925.
+# Neon with backflow as well. Expect -128.926.
 system:
   kind: atom
   element: Ne

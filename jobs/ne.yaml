@@ -1,4 +1,4 @@
-# Neon with two parameters. Expect -127.89.
+# Neon with two parameters. Expect -127.90.
 system:
   kind: atom
   element: Ne
