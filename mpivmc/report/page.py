@@ -16,11 +16,12 @@ _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1d2330; background: #fff;
        max-width: 1120px; margin: 2em auto; padding: 0 1em }
 h1 { margin-bottom: 0 } h2 { border-bottom: 1px solid #ccd; margin-top: 2em }
-h1, h2, td { overflow-wrap: anywhere }
+h1, h2 { overflow-wrap: anywhere }
 .energy { font-size: 1.5em; margin: .2em 0 .6em }
 .row { display: flex; flex-wrap: wrap; gap: 1em 2.5em; align-items: flex-start; margin: 1em 0 }
 .row img { width: 535px; max-width: 100% }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums;
+        display: block; overflow-x: auto }
 td, th { text-align: left; padding: .15em 1.2em .15em 0; border-bottom: 1px solid #eef }
 td:first-child { color: #556 }
 .warning { background: #fff4e0; border-left: 4px solid #e08a00; padding: .5em 1em }
