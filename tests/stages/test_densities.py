@@ -72,7 +72,7 @@ def test_spins_pairs_and_the_plane():
 
 
 def test_dmc_gives_the_mixed_density_and_a_better_extrapolated_one():
-    keys = {"vmc": {"samples": 4e6}, "dmc": {"samples": 4e6, "walkers": 256}}
+    keys = {"vmc": {"samples": 1.6e7}, "dmc": {"samples": 8e6, "walkers": 512}}
     found = run(dot(1), wavefunction={"alpha": 0.9}, **keys).densities
 
     def misfit(name, alpha):
