@@ -66,6 +66,6 @@ def report_extras() -> None:
         job, path = job_for("dot20") | {"vmc": {"samples": samples}}, SCRATCH / "checkpoint.h5"
         mpivmc.run(job, path, fresh=True, quiet=True)
         start = time.perf_counter()
-        for extra in range(1, 6):  # each already has its samples, so it only resumes and saves
+        for extra in range(1, 6):  # each has its samples already, so it only resumes and saves
             mpivmc.run(job | {"vmc": {"samples": samples + extra}}, path, quiet=True)
         row(samples, path.stat().st_size / 1e3, 200 * (time.perf_counter() - start))
