@@ -1,5 +1,6 @@
 """Scaling with ranks: measured here, and modelled for many."""
 
+import contextlib
 import json
 import math
 import os
@@ -7,12 +8,13 @@ import pickle
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import mpivmc
 from mpivmc.parallel.tally import Tally
-from mpivmc.parallel.team import Team
 from mpivmc.stages.vmc import Vmc
 from mpivmc.stages.walking import Measure
 
@@ -34,30 +36,26 @@ def launched(job: dict[str, Any], ranks: int) -> Timing:
 
 def last_block(walkers: int) -> tuple[float, float, int, int]:
     """For one rank's share of dot20: seconds of sampling and of the rest, bytes out and back."""
-    usual_order, usual_advance, orders, blocks = Team.order, Vmc.advance, [], []
-
-    def order(team: Team, order: Any) -> Any:
-        usual_work = type(order).carry_out
-        if isinstance(order, Measure):
-            Measure.carry_out = lambda *all: orders.append((order, _seconds(usual_work, *all)))
-        try:
-            return usual_order(team, order)
-        finally:
-            type(order).carry_out = usual_work
-
-    Team.order, Vmc.advance = order, lambda *all: blocks.append(_seconds(usual_advance, *all))
     job = job_for("dot20") | {"sampling": {"walkers": walkers}, "vmc": {"samples": 2e4 * walkers}}
-    mpivmc.run(job, quiet=True)
-    Team.order, Vmc.advance = usual_order, usual_advance
-    last, working = orders[-1][0], sum(seconds for _, seconds in orders[-20:]) / 20
-    sizes = len(pickle.dumps(last)), Tally(last.shapes()).buffer.nbytes
-    return working, sum(blocks[-20:]) / 20 - working, *sizes
+    with _timed(Measure, "carry_out") as orders, _timed(Vmc, "advance") as blocks:
+        mpivmc.run(job, quiet=True)
+    working, whole = (sum(seconds for _, seconds in calls[-20:]) / 20 for calls in (orders, blocks))
+    last = orders[-1][0]
+    return working, whole - working, len(pickle.dumps(last)), Tally(last.shapes()).buffer.nbytes
 
 
-def _seconds(function: Any, *arguments: Any) -> float:
-    start = time.perf_counter()
-    function(*arguments)
-    return time.perf_counter() - start
+@contextlib.contextmanager
+def _timed(owner: type, name: str) -> Iterator[list[tuple[Any, float]]]:
+    """Meanwhile, notes the object and the seconds of each call of a method."""
+    usual, calls = getattr(owner, name), []
+
+    def timed(self: Any, *arguments: Any) -> None:
+        start = time.perf_counter()
+        usual(self, *arguments)
+        calls.append((self, time.perf_counter() - start))
+
+    with mock.patch.object(owner, name, timed):
+        yield calls
 
 
 def report() -> None:
