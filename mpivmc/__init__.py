@@ -3,7 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from .errors import InputError, Paused, RunError
+from .errors import InputError, InputWarning, Paused, RunError
 from .version import __version__
 
 if TYPE_CHECKING:
@@ -12,10 +12,12 @@ if TYPE_CHECKING:
     from .results.result import Result, load, load_all
     from .running import run
     from .statistics.blocking import block
+    from .statistics.estimate import Estimate
     from .storage.series_file import read_series
 
 # Imported on first use: signal handlers and BLAS settings must be in place before numpy and numba.
 _HOMES = {
+    "Estimate": "statistics.estimate",
     "Result": "results.result",
     "block": "statistics.blocking",
     "evaluate": "evaluation",
@@ -27,7 +29,9 @@ _HOMES = {
 }
 
 __all__ = [
+    "Estimate",
     "InputError",
+    "InputWarning",
     "Paused",
     "Result",
     "RunError",

@@ -5,6 +5,10 @@ class InputError(ValueError):
     """Bad input, found before anything was touched. The message names the cause and the fix."""
 
 
+class InputWarning(UserWarning):
+    """A part of the input was left out, and the rest was used. The message says which part."""
+
+
 class RunError(RuntimeError):
     """A run could not go on. Its last checkpoint stays."""
 

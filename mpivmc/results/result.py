@@ -4,19 +4,24 @@ import dataclasses
 import json
 import os
 import re
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, InputWarning
 from ..statistics.blocking import Blocking
 from ..statistics.estimate import Estimate
 from ..storage.trees import Tree, from_tree, to_tree
 from .curves import ESTIMATES, Densities, History, Trace
-from .summaries import DmcSummary, HartreeFockSummary, OptimizeSummary, VmcSummary
+from .summaries import DmcRun, DmcSummary, HartreeFockSummary, OptimizeSummary, VmcSummary
 
 _ARRAYS = ("history", "traces", "densities")
+_NO_STAGE = "Run a vmc or dmc stage first."
+_OF_OTHER_STAGES = re.compile(
+    r"DMC|\bdmc\.|[Oo]ptimisation|\boptimize\.|start_from"
+)  # in a warning's text
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,16 +63,28 @@ class Result:
         return {f"{name}.{key}": value for name, keys in sections for key, value in keys.items()}
 
     def blocking(self, trace: str = "vmc") -> Blocking:
-        """A trace's blocking curve, with the run's own verdict, which also knows its walkers."""
+        """The blocking curve of the trace `vmc`, or `dmc_0`, `dmc_1`, ... for DMC's time steps.
+
+        The mean, error and warnings are those that the run gave this trace, knowing its walkers.
+        """
         stage = self.vmc if trace == "vmc" else self.dmc
         if stage is None or trace not in self.traces:
-            have = f"It has: {', '.join(self.traces)}." if self.traces else "Run that stage first."
+            have = f"It has: {', '.join(self.traces)}." if self.traces else _NO_STAGE
             raise InputError(f"the result has no energy trace {trace!r}. {have}")
-        run = stage if isinstance(stage, VmcSummary) else stage.runs[int(trace[len("dmc_") :])]
+        run: VmcSummary | DmcRun
+        if isinstance(stage, VmcSummary):
+            run, reliable = stage, stage.reliable
+            own = [text for text in self.warnings if not _OF_OTHER_STAGES.search(text)]
+        else:
+            run = stage.runs[int(trace.removeprefix("dmc_"))]
+            opening = f"DMC at time step {run.time_step:g}:"
+            own = [text for text in self.warnings if text.startswith(opening)]
+            # Until the run is finished, its faults are not yet among the warnings.
+            reliable = not own and (stage.reliable or self.status == "finished")
         verdict: dict[str, Any] = {
             "samples": run.samples,
-            "reliable": stage.reliable,
-            "warnings": tuple(self.warnings),
+            "reliable": reliable,
+            "warnings": tuple(own),
         }
         return dataclasses.replace(self.traces[trace].blocking(), **vars(run.energy) | verdict)
 
@@ -89,24 +106,51 @@ def result_in(tree: Tree) -> Result:
 
 
 def load(path: str | os.PathLike[str]) -> Result:
-    """The result in a file, which may be that of a run still going."""
+    """The result in the HDF5 file at `path`, which may be that of a run still going.
+
+    Raises `InputError` if the file is missing, damaged or another program's.
+    """
     from ..storage import hdf5  # ranks that only receive a result need no h5py
 
     with hdf5.expecting_our_layout(Path(path)):
         return result_in(hdf5.read(Path(path), without=["state"]))
 
 
-def load_all(paths: Iterable[str | os.PathLike[str]]) -> dict[str, Result]:
-    """Results by file name. A folder stands for its `.h5` files, with numbers in their order."""
+def load_all(
+    paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+) -> dict[str, Result]:
+    """Several results at once.
 
-    def in_order(file: Path) -> list[Any]:
-        pieces = re.split(r"(\d+(?:\.\d+)?(?:e-\d+)?)", file.stem)
-        return [float(piece) if k % 2 else piece for k, piece in enumerate(pieces)]
+    Args:
+        paths: A file or a folder, or several. A folder stands for its `.h5` files, in the order
+            of the numbers in their names. Those that cannot be read are left out, each with an
+            `InputWarning`; a file that is named itself raises `InputError`.
 
+    Returns:
+        The results by their files' paths.
+    """
     results: dict[str, Result] = {}
-    for path in map(Path, paths):
-        files = sorted(path.glob("*.h5"), key=in_order) if path.is_dir() else [path]
-        if not files:
-            raise InputError(f"the folder {path} holds no .h5 files. Check the path.")
-        results |= {str(file): load(file) for file in files}
+    for path in map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths):
+        results |= _load_folder(path) if path.is_dir() else {str(path): load(path)}
     return results
+
+
+def _load_folder(folder: Path) -> dict[str, Result]:
+    results, faults = {}, []
+    for file in sorted(folder.glob("*.h5"), key=_numbers_in_order):
+        try:
+            results[str(file)] = load(file)
+        except InputError as error:
+            faults.append(str(error))
+    if not results:
+        reason = f"no result: {faults[0]}" if faults else "no .h5 files. Check the path."
+        raise InputError(f"the folder {folder} holds {reason}")
+    for fault in faults:
+        warnings.warn(f"a file was left out: {fault}", InputWarning, stacklevel=3)
+    return results
+
+
+def _numbers_in_order(file: Path) -> list[Any]:
+    """The dash is a minus in `spin=-4`, but not in `run-4`."""
+    pieces = re.split(r"((?:(?<![^\W_])-)?\d+(?:\.\d+)?(?:e[+-]?\d+)?)", file.stem)
+    return [float(piece) if k % 2 else piece for k, piece in enumerate(pieces)]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..statistics.estimate import Estimate
+from ..statistics.estimate import ROUNDING, Estimate
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,11 @@ class VmcSummary:
     samples: int
     reliable: bool
     seconds: float
+
+    def __post_init__(self) -> None:
+        # An eigenstate's local energy varies by rounding alone, and those digits mean nothing.
+        if abs(self.variance.mean) + self.variance.error <= (ROUNDING * self.energy.mean) ** 2:
+            object.__setattr__(self, "variance", Estimate(0.0, 0.0))
 
 
 @dataclass(frozen=True)

@@ -68,7 +68,17 @@ class _Level(NamedTuple):
 
 
 def block(series: ArrayLike, weights: ArrayLike | None = None) -> Blocking:
-    """Analyse a series. With weights, the mean is sum(weights * series) / sum(weights)."""
+    """The mean of a correlated series, and its error.
+
+    Args:
+        series: Finite numbers of shape (samples,), in the order in which they were drawn.
+            The masked values of a masked array are left out.
+        weights: Of the same shape, and not negative. The mean is then
+            sum(weights * series) / sum(weights). A masked weight leaves its sample out.
+
+    Returns:
+        The mean, its error, the correlation time in samples, warnings, and the blocking curve.
+    """
     values, shares = _values_and_shares(series, weights)
     samples = len(values)
 
@@ -122,14 +132,19 @@ def _values_and_shares(
     values = np.asarray(series, dtype=np.float64)
     if values.ndim != 1 or values.size == 0:
         raise ValueError(f"a series is a non-empty 1D array, not one of shape {values.shape}")
+    if weights is not None and np.shape(weights) != values.shape:
+        raise ValueError(f"{len(values)} samples cannot have weights of shape {np.shape(weights)}")
+    masked = np.ma.getmask(series) | np.ma.getmask(() if weights is None else weights)
+    kept = ~np.broadcast_to(masked, values.shape)
+    values = values[kept]
+    if values.size == 0:
+        raise ValueError("every sample of the series is masked")
     if not np.isfinite(values).all():
         raise ValueError("the series holds a NaN or an infinity")
     if weights is None:
         return values, np.full(len(values), 1 / len(values))
 
-    weights = np.asarray(weights, dtype=np.float64)
-    if weights.shape != values.shape:
-        raise ValueError(f"{len(values)} samples cannot have weights of shape {weights.shape}")
+    weights = np.asarray(weights, dtype=np.float64)[kept]
     if not (np.isfinite(weights).all() and weights.min() >= 0 and weights.max() > 0):
         raise ValueError("weights must be finite, not negative, and not all zero")
     shares = weights / weights.sum()

@@ -1,8 +1,10 @@
 """A mean with its error, printed with its significant digits only."""
 
 import math
+import re
 from dataclasses import dataclass
 from decimal import Decimal
+from numbers import Real
 
 # Values that differ by less than this fraction are taken to be equal but for rounding. It is far
 # above the machine's precision because a local energy is a sum of large terms that cancel.
@@ -13,7 +15,12 @@ _MOST_DIGITS = 12
 
 @dataclass(frozen=True)
 class Estimate:
-    """A mean and its standard error. error^2 = variance * autocorrelation / samples."""
+    """A mean and its standard error. error^2 = variance * autocorrelation / samples.
+
+    `str` gives `20.1902(3)`. `float`, and a number's format such as `.4f`, give the mean alone.
+    Estimates add and subtract as independent ones, with their errors in quadrature. An exact
+    number may be added, subtracted, multiplied with or divided by.
+    """
 
     mean: float
     error: float
@@ -21,6 +28,51 @@ class Estimate:
 
     def __str__(self) -> str:
         return format_estimate(self.mean, self.error)
+
+    def __float__(self) -> float:
+        return float(self.mean)
+
+    def __format__(self, spec: str) -> str:
+        only_pads = re.fullmatch(r"(.?[<>^])?([1-9]\d*)?s?", spec)
+        return format(str(self) if only_pads else self.mean, spec)
+
+    def __add__(self, other: "Estimate | float") -> "Estimate":
+        if isinstance(other, Real):
+            return Estimate(self.mean + float(other), self.error, self.autocorrelation)
+        if not isinstance(other, Estimate):
+            return NotImplemented
+        error = math.hypot(self.error, other.error)
+        # The autocorrelation stays the factor by which correlation has raised error^2.
+        uncorrelated = math.hypot(
+            *(each.error / math.sqrt(each.autocorrelation or 1.0) for each in (self, other))
+        )
+        return Estimate(
+            self.mean + other.mean, error, (error / uncorrelated) ** 2 if error else 1.0
+        )
+
+    def __mul__(self, factor: float) -> "Estimate":
+        if not isinstance(factor, Real):
+            return NotImplemented
+        factor = float(factor)
+        return Estimate(self.mean * factor, self.error * abs(factor), self.autocorrelation)
+
+    def __truediv__(self, divisor: float) -> "Estimate":
+        if not isinstance(divisor, Real):
+            return NotImplemented
+        divisor = float(divisor)
+        return Estimate(self.mean / divisor, self.error / abs(divisor), self.autocorrelation)
+
+    def __neg__(self) -> "Estimate":
+        return self * -1
+
+    def __sub__(self, other: "Estimate | float") -> "Estimate":
+        return self + -other
+
+    def __rsub__(self, other: float) -> "Estimate":
+        return -self + other
+
+    __radd__ = __add__
+    __rmul__ = __mul__
 
 
 def format_estimate(mean: float, error: float) -> str:

@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -43,3 +44,25 @@ def test_the_text_reads_back(mean: float, error: float, power: int) -> None:
     # The coarsest rounding is that of an error of 2.5 units to 2.
     assert 0.799 < printed_error / error < 1.201
     assert abs(float(value) - mean) < 0.26 * error
+
+
+def test_formats_give_the_mean_and_padding_keeps_the_error():
+    energy = Estimate(20.19023, 0.00031)
+    assert float(energy) == 20.19023
+    assert f"{energy:.4f} {energy:+.1e} {energy:8.3}" == "20.1902 +2.0e+01     20.2"
+    assert f"{energy} {energy:>12} {energy:11}|" == "20.1902(3)   20.1902(3) 20.1902(3) |"
+
+
+def test_arithmetic():
+    a, b = Estimate(10.0, 3.0), Estimate(4.0, 4.0)
+    assert a + b == sum([a, b]) == Estimate(14.0, 5.0)
+    assert a - b == Estimate(6.0, 5.0)
+    assert a + 1 == 1 + a == Estimate(11.0, 3.0)
+    assert a - 1 == -(1 - a) == Estimate(9.0, 3.0)
+    assert a * -2 == np.int64(-2) * a == a / np.float32(-0.5) == Estimate(-20.0, 6.0)
+    assert Estimate(1.0, 0.0) + Estimate(2.0, 0.0) == Estimate(3.0, 0.0)
+    # Without correlation, these errors would have been 3 and 4.
+    assert (Estimate(0, 6.0, 4.0) + Estimate(0, 8.0, 4.0)).autocorrelation == 4
+    for refused in lambda: a * b, lambda: a / b, lambda: 1 / a, lambda: a + "1":
+        with pytest.raises(TypeError):
+            refused()
