@@ -4,7 +4,7 @@ This is the only package that knows LLVM or numba's internals.
 """
 
 from .arrays import LaneArray, Table
-from .cache import processor_name
+from .cache_key import processor_name
 from .components import component, inline
 from .elementary import exp, log, rough_inverse_root
 from .geometry import (
