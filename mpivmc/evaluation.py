@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .driver.problem import ansatz_of, solve_orbitals, starting_parameters, system_of
 from .errors import InputError
 from .job import read_job
 from .running import JobSource, folder_of
@@ -12,7 +13,6 @@ from .sampling import kernels
 from .sampling.crowds import pack_positions, to_walkers
 from .sampling.sampler import Sampler
 from .simd import WIDTH
-from .stages.problem import form_of, solve_orbitals, starting_parameters, system_of
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def sampler_for(job: JobSource) -> Sampler:
     if checked.scan:
         raise InputError("a scan has many trial functions. Remove 'scan' to evaluate one.")
     parameters = starting_parameters(checked, folder_of(job))
-    sampler = Sampler(system_of(checked), form_of(checked, solve_orbitals(checked)))
+    sampler = Sampler(system_of(checked), ansatz_of(checked, solve_orbitals(checked)))
     sampler.set_parameters(parameters)
     return sampler
 
@@ -58,7 +58,7 @@ def evaluate_with(sampler: Sampler, positions: ArrayLike) -> Evaluation:
     values = sampler.evaluate(
         pack_positions(np.resize(given, (-(-count // WIDTH) * WIDTH, *shape)))
     )
-    scalars, gradient, slopes = (to_walkers(array.data)[:count].copy() for array in values)
+    scalars, gradient, log_derivatives = (to_walkers(array.data)[:count].copy() for array in values)
     return Evaluation(
         log_psi=scalars[:, kernels.LOG_PSI],
         sign=scalars[:, kernels.SIGN],
@@ -67,5 +67,5 @@ def evaluate_with(sampler: Sampler, positions: ArrayLike) -> Evaluation:
         kinetic=scalars[:, kernels.KINETIC],
         external=scalars[:, kernels.EXTERNAL],
         repulsion=scalars[:, kernels.REPULSION],
-        parameter_derivatives=dict(zip(sampler.parameters.names, slopes.T, strict=True)),
+        parameter_derivatives=dict(zip(sampler.parameters.names, log_derivatives.T, strict=True)),
     )

@@ -73,12 +73,12 @@ class Request:
         job, deadline = read_job(self.job, self.overrides), self._deadline(started)
         points = self._points(job)
 
+        from .driver.start import Invocation, run_points
         from .report.progress import display
-        from .stages.start import Sitting, run_points
 
         with display(self.quiet) as shown:
             results = run_points(
-                points, Sitting(team, shown, folder_of(self.job), self.fresh, deadline)
+                points, Invocation(team, shown, folder_of(self.job), self.fresh, deadline)
             )
         return results if job.scan and self.point is None else results.popitem()[1]
 

@@ -88,8 +88,6 @@ def contents(path):
 
     def flatten(tree, prefix):
         for name, value in tree.items():
-            if name in ("job", "summary") and isinstance(value, np.ndarray):
-                value = json.loads(value[0])
             if name in ("seconds", "provenance", "checkpoint"):
                 continue
             if isinstance(value, dict):

@@ -14,9 +14,9 @@ from typing import Any
 from unittest import mock
 
 import mpivmc
+from mpivmc.methods.vmc import VmcStage
+from mpivmc.methods.walking import Measure
 from mpivmc.parallel.tally import Tally
-from mpivmc.stages.vmc import Vmc
-from mpivmc.stages.walking import Measure
 
 from .timing import SCRATCH, Timing, heading, in_turn, job_for, ratio, row, timing_of
 
@@ -37,7 +37,7 @@ def launched(job: dict[str, Any], ranks: int) -> Timing:
 def last_block(walkers: int) -> tuple[float, float, int, int]:
     """For one rank's share of dot20: seconds of sampling and of the rest, bytes out and back."""
     job = job_for("dot20") | {"sampling": {"walkers": walkers}, "vmc": {"samples": 2e4 * walkers}}
-    with _timed(Measure, "carry_out") as orders, _timed(Vmc, "advance") as blocks:
+    with _timed(Measure, "execute") as orders, _timed(VmcStage, "advance") as blocks:
         mpivmc.run(job, quiet=True)
     working, whole = (sum(seconds for _, seconds in calls[-20:]) / 20 for calls in (orders, blocks))
     last = orders[-1][0]

@@ -32,9 +32,9 @@ def check(options: Namespace) -> None:
         print(len(points))
         return
 
-    from ..stages.memory import bytes_needed
-    from ..stages.problem import starting_parameters
-    from ..stages.start import automatic_walkers
+    from ..driver.memory import bytes_needed
+    from ..driver.problem import starting_parameters
+    from ..driver.start import automatic_walkers
 
     needs = []
     for point in points:

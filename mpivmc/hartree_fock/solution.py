@@ -1,9 +1,12 @@
 """What a Hartree-Fock solver hands to the trial function."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ..records import Stored
 
 
 @dataclass(frozen=True)
@@ -17,9 +20,9 @@ class HartreeFock:
     Each R_s is positive at the origin, and R_s^2 r^(2l + d - 1) integrates to one.
     """
 
-    energy: float
+    energy: Annotated[float, Stored("energy")]
     """The expectation value of the Hamiltonian in the determinants of these very orbitals."""
-    shells: NDArray[np.int64]
+    shells: Annotated[NDArray[np.int64], Stored("shells")]
     """One row (radial nodes, l) per radial function; the nodes are those of a free electron."""
-    exponents: NDArray[np.float64]
-    coefficients: NDArray[np.float64]
+    exponents: Annotated[NDArray[np.float64], Stored("exponents")]
+    coefficients: Annotated[NDArray[np.float64], Stored("coefficients")]

@@ -1,4 +1,4 @@
-"""Rank 0 leads and the others follow: each carries out every order on its own walkers."""
+"""Rank 0 leads and the others follow: each carries out every task on its own walkers."""
 
 import functools
 import sys
@@ -16,21 +16,21 @@ from .world import World
 Outcome = TypeVar("Outcome")
 
 
-class Order(Protocol):
+class Task(Protocol):
     """Work that each rank does alone, at the price of one broadcast and one reduction."""
 
     def shapes(self) -> Shapes:
         """The sums that it yields."""
 
-    def carry_out(self, desk: Any, tally: Tally) -> None: ...
+    def execute(self, rank_state: Any, tally: Tally) -> None: ...
 
 
 class Team:
-    """One rank's view of the team. Its `desk` is what it keeps from one order to the next."""
+    """One rank's view of the team. Its `rank_state` lasts from one task to the next."""
 
     def __init__(self, world: World) -> None:
         self.world = world
-        self.desk: Any = None
+        self.rank_state: Any = None
         self.signalled = False  # whether any rank has been asked to pause
         self._failure = ""
 
@@ -47,13 +47,13 @@ class Team:
         self.world.broadcast((None, outcome))
         return outcome
 
-    def order(self, order: Order) -> dict[str, np.ndarray]:
-        """Has all ranks carry out an order, and returns its sums."""
-        self.world.broadcast((Team._carry_out, order))
-        tally = self._carry_out(order)
+    def assign(self, task: Task) -> dict[str, np.ndarray]:
+        """Has all ranks carry out a task, and returns its sums."""
+        self.world.broadcast((Team._execute, task))
+        tally = self._execute(task)
         self.signalled |= bool(tally.flags[SIGNALLED])
         if tally.flags[FAILED]:
-            raise RunError(next(filter(None, self.together(Team._gather_failures))))
+            raise RunError(next(filter(None, self.collective(Team._gather_failures))))
         if tally.flags[NOT_FINITE]:
             raise NotFinite(
                 "a walker met a NaN or an overflow, which would spoil the result. The trial "
@@ -62,13 +62,13 @@ class Team:
             )
         return tally.totals()
 
-    def together(self, errand: Callable[..., Outcome], *arguments: Any, **own: Any) -> Outcome:
-        """Calls errand(team, *arguments) on all ranks, which may talk to each other in it.
+    def collective(self, function: Callable[..., Outcome], *arguments: Any, **own: Any) -> Outcome:
+        """Calls function(team, *arguments) on all ranks, which may talk to each other in it.
 
         Keyword arguments are not sent: only rank 0's call gets them.
         """
-        self.world.broadcast((Team._run_errand, (errand, arguments)))
-        return self._run_errand((functools.partial(errand, **own), arguments))
+        self.world.broadcast((Team._call, (function, arguments)))
+        return self._call((functools.partial(function, **own), arguments))
 
     def _follow(self) -> Any:
         while True:
@@ -80,12 +80,12 @@ class Team:
                 return content
             action(self, content)
 
-    def _carry_out(self, order: Order) -> Tally:
+    def _execute(self, task: Task) -> Tally:
         self._failure = ""
-        tally = self._run_errand((lambda _: Tally(order.shapes()), ()))
+        tally = self._call((lambda _: Tally(task.shapes()), ()))
         try:
             with np.errstate(all="ignore"):  # the tally reports what is not finite
-                order.carry_out(self.desk, tally)
+                task.execute(self.rank_state, tally)
         except Exception as error:
             self._failure, tally.flags[FAILED] = _describe(error, self.world.rank), 1
         tally.flags[SIGNALLED] = signals.received()
@@ -95,10 +95,10 @@ class Team:
     def _gather_failures(self) -> list[str]:
         return self.world.gather(self._failure)
 
-    def _run_errand(self, call: tuple[Callable[..., Any], tuple[Any, ...]]) -> Any:
-        errand, arguments = call
+    def _call(self, call: tuple[Callable[..., Any], tuple[Any, ...]]) -> Any:
+        function, arguments = call
         try:
-            return errand(self, *arguments)
+            return function(self, *arguments)
         except Exception as error:
             self._abort(error)
 

@@ -1,7 +1,6 @@
 """A run's result, and the part of its file that holds it."""
 
 import dataclasses
-import json
 import os
 import re
 import warnings
@@ -11,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, InputWarning
+from ..records import LayoutError, Tree, from_tree, to_tree
 from ..statistics.blocking import Blocking
 from ..statistics.estimate import Estimate
-from ..storage.trees import Tree, from_tree, to_tree
 from .curves import ESTIMATES, Densities, History, Trace
 from .summaries import DmcRun, DmcSummary, HartreeFockSummary, OptimizeSummary, VmcSummary
 
@@ -94,15 +93,15 @@ class Result:
         return dict(to_tree({name: getattr(self, name) for name in names}))
 
     def as_tree(self) -> Tree:
-        from ..storage.hdf5 import as_json
-
         arrays = to_tree({name: getattr(self, name) for name in _ARRAYS})
-        return {"job": as_json(self.job), "summary": as_json(self.summary()), **arrays}
+        return {"job": self.job, "summary": self.summary(), **arrays}
 
 
 def result_in(tree: Tree) -> Result:
+    if missing := [name for name in ("summary", "traces", "densities") if name not in tree]:
+        raise LayoutError(missing, [])
     arrays = {name: tree[name] for name in _ARRAYS if name in tree}
-    return from_tree(Result, json.loads(tree["summary"][0]) | arrays)
+    return from_tree(Result, tree["summary"] | arrays, "summary")
 
 
 def load(path: str | os.PathLike[str]) -> Result:

@@ -12,10 +12,10 @@ FINAL_WEIGHT, WEIGHT, WEIGHTED_ENERGY, MOVES, DIFFUSED, LIMITED = range(WEIGHED)
 
 
 @Kernel
-def bin_up(records: LaneArray, reference: float, bins: Table, notes: LaneArray) -> None:
+def bin_up(records: LaneArray, reference: float, bins: Table, accumulators: LaneArray) -> None:
     """Sums each crowd into bins[crowd, bin, column] of equal width.
 
-    Each walker's own sums, and then its sums of squares, are added to its notes.
+    Each walker's own sums, and then its sums of squares, are added to its accumulators.
     """
     width = (records.shape[1] - 1) // bins.shape[1]
     for crowd in range(records.shape[0]):
@@ -32,8 +32,8 @@ def bin_up(records: LaneArray, reference: float, bins: Table, notes: LaneArray) 
                     total, squares = total + value, squares + value * value
                 bins[crowd, number, column] = across(total)
                 whole += total
-            notes[crowd, column] += whole
-            notes[crowd, COLUMNS + column] += squares
+            accumulators[crowd, column] += whole
+            accumulators[crowd, COLUMNS + column] += squares
 
 
 @inline

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 
+from ..records import Stored
 from ..simd import WIDTH, LaneArray
 
 
@@ -32,16 +34,20 @@ def pack_positions(positions: np.ndarray) -> LaneArray:
 class Walkers:
     """Walkers one by one, as they are stored."""
 
-    positions: np.ndarray  # [walker, electron, axis]
-    streams: np.ndarray  # [walker, word]
-    notes: np.ndarray  # [walker, column]: what a stage remembers of each
+    positions: Annotated[np.ndarray, Stored("positions")]  # [walker, electron, axis]
+    streams: Annotated[np.ndarray, Stored("streams")]  # [walker, word]
+    accumulators: Annotated[
+        np.ndarray, Stored("notes")
+    ]  # [walker, column]: what a stage remembers of each
 
     def part(self, start: int, stop: int) -> "Walkers":
-        return Walkers(self.positions[start:stop], self.streams[start:stop], self.notes[start:stop])
+        return Walkers(
+            self.positions[start:stop], self.streams[start:stop], self.accumulators[start:stop]
+        )
 
     @staticmethod
     def joined(parts: Sequence["Walkers"]) -> "Walkers":
-        arrays = zip(*((p.positions, p.streams, p.notes) for p in parts), strict=True)
+        arrays = zip(*((p.positions, p.streams, p.accumulators) for p in parts), strict=True)
         return Walkers(*map(np.concatenate, arrays))
 
 
@@ -53,12 +59,12 @@ class Crowds:
         self.positions = pack_positions(walkers.positions)
         self.streams = LaneArray(len(self), walkers.streams.shape[1], bits=True)
         self.streams.data[:] = to_lanes(walkers.streams)
-        self.notes = LaneArray(len(self), walkers.notes.shape[1])
-        self.notes.data[:] = to_lanes(walkers.notes)
+        self.accumulators = LaneArray(len(self), walkers.accumulators.shape[1])
+        self.accumulators.data[:] = to_lanes(walkers.accumulators)
 
     def __len__(self) -> int:
         return self.positions.shape[0]
 
     def walkers(self) -> Walkers:
-        arrays = self.positions, self.streams, self.notes
+        arrays = self.positions, self.streams, self.accumulators
         return Walkers(*(to_walkers(array.data).copy() for array in arrays))

@@ -6,7 +6,7 @@ from ..simd import Kernel, LaneArray, Real, dimensions, fill_normal, inline, spl
 from ..wavefunction.electrons import Electrons
 from ..wavefunction.trial import Trial
 from .hamiltonian import Hamiltonian, Local
-from .moves import Mover, Walk
+from .moves import Mover, Workspace
 
 # What `advance` records of each sweep, and what `evaluate` finds.
 ENERGY, KINETIC, EXTERNAL, REPULSION, PAIR_DISTANCE = range(5)
@@ -15,7 +15,7 @@ LOG_PSI, SIGN = 5, 6
 COLUMNS = 7
 
 
-class Trail(NamedTuple):
+class Trajectory(NamedTuple):
     """What crowds leave behind as they walk."""
 
     records: LaneArray  # [crowd, sweep, column]; sweep 0 is the start
@@ -28,7 +28,7 @@ class Values(NamedTuple):
 
     scalars: LaneArray  # [crowd, column]
     gradient: LaneArray  # [crowd, electron]
-    slopes: LaneArray  # [crowd, parameter]
+    log_derivatives: LaneArray  # [crowd, parameter]
 
 
 @inline
@@ -38,7 +38,7 @@ def _columns(local: Local, sixth: Real, seventh: Real) -> tuple[Real, ...]:
 
 @Kernel
 def advance(
-    positions: LaneArray, streams: LaneArray, mover: Mover, walk: Walk, trail: Trail
+    positions: LaneArray, streams: LaneArray, mover: Mover, walk: Workspace, trajectory: Trajectory
 ) -> None:
     """Takes each crowd through a block of sweeps."""
     electrons = walk.electrons
@@ -50,16 +50,18 @@ def advance(
         for word in range(walk.stream.size):
             walk.stream[word] = streams[crowd, word]
 
-        for sweep in range(trail.records.shape[1]):
+        for sweep in range(trajectory.records.shape[1]):
             if sweep > 0:
                 fill_normal(walk.stream, walk.noise)
             local, moves, diffusion = mover.sweep(walk, sweep == 0)
             record = _columns(local, moves * per_electron, diffusion * per_coordinate)
             for column in range(COLUMNS):
-                trail.records[crowd, sweep, column] = record[column]
-            if sweep > 0 and sweep % trail.stride == 0:
+                trajectory.records[crowd, sweep, column] = record[column]
+            if sweep > 0 and sweep % trajectory.stride == 0:
                 for i in range(electrons.number):
-                    trail.snapshots[crowd, sweep // trail.stride - 1, i] = electrons.position[i]
+                    trajectory.snapshots[crowd, sweep // trajectory.stride - 1, i] = (
+                        electrons.position[i]
+                    )
 
         for i in range(electrons.number):
             positions[crowd, i] = electrons.position[i]
@@ -73,10 +75,10 @@ def evaluate(
     trial: Trial,
     electrons: Electrons,
     hamiltonian: Hamiltonian,
-    slopes: LaneArray,
+    log_derivatives: LaneArray,
     values: Values,
 ) -> None:
-    """Fills in `values`; their slopes only if they have room for any."""
+    """Fills in `values`; their log_derivatives only if they have room for any."""
     for crowd in range(positions.shape[0]):
         for i in range(electrons.number):
             electrons.position[i] = positions[crowd, i]
@@ -87,7 +89,10 @@ def evaluate(
             values.scalars[crowd, column] = scalars[column]
         for i in range(electrons.number):
             values.gradient[crowd, i] = trial.gradient[i]
-        if values.slopes.shape[1] > 0:
-            trial.add_slopes(electrons)
-            for k in range(slopes.size):
-                values.slopes[crowd, k], slopes[k] = slopes[k], splat(0.0)
+        if values.log_derivatives.shape[1] > 0:
+            trial.add_log_derivatives(electrons)
+            for k in range(log_derivatives.size):
+                values.log_derivatives[crowd, k], log_derivatives[k] = (
+                    log_derivatives[k],
+                    splat(0.0),
+                )

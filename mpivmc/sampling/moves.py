@@ -21,7 +21,7 @@ from .hamiltonian import Hamiltonian, Local
 from .proposals import Proposal
 
 
-class Walk(NamedTuple):
+class Workspace(NamedTuple):
     """All that a sweep works on."""
 
     trial: Trial
@@ -34,7 +34,7 @@ class Walk(NamedTuple):
 
 
 class Mover(Protocol):
-    def sweep(self, walk: Walk, first: bool) -> tuple[Local, Real, Real]:
+    def sweep(self, walk: Workspace, first: bool) -> tuple[Local, Real, Real]:
         """Moves each electron once and measures; the `first` sweep of a block only measures.
 
         Also returns how many electrons moved, and the sum of their squared normal deviates.
@@ -42,7 +42,7 @@ class Mover(Protocol):
 
 
 @inline
-def draw_hurdle(walk: Walk, factor: Real) -> Real:
+def log_threshold(walk: Workspace, factor: Real) -> Real:
     """A move of probability `factor` exp(x) is accepted if x clears this.
 
     The factor is known long before x, so the processor takes this logarithm while it waits.
@@ -51,7 +51,7 @@ def draw_hurdle(walk: Walk, factor: Real) -> Real:
 
 
 @inline
-def decide(walk: Walk, margin: Real, sign_change: Real) -> tuple[Mask, Real]:
+def decide(walk: Workspace, margin: Real, sign_change: Real) -> tuple[Mask, Real]:
     """Which lanes accept, also as 1 or 0. A NaN is counted as NaN, so that it ends the run."""
     accepted = margin > 0.0
     if walk.fixed_node:
@@ -60,7 +60,7 @@ def decide(walk: Walk, margin: Real, sign_change: Real) -> tuple[Mask, Real]:
 
 
 @inline
-def move(walk: Walk, i: int) -> tuple[Real, Real]:
+def move(walk: Workspace, i: int) -> tuple[Real, Real]:
     electrons, proposal = walk.electrons, walk.proposal
     determinant, factor = walk.trial.fermionic, walk.trial.symmetric
 
@@ -72,11 +72,11 @@ def move(walk: Walk, i: int) -> tuple[Real, Real]:
 
     electrons.try_out(i, new)
     ratio, gradient = determinant.propose(electrons, i)
-    hurdle = draw_hurdle(walk, ratio * ratio * proposal.narrowing(old, new))
+    threshold = log_threshold(walk, ratio * ratio * proposal.normalisation_ratio(old, new))
     u_new, pull = factor.after_move(electrons, i)
     back = proposal.log_density(proposal.aim(new, pull + gradient), old)
 
-    accepted, moved = decide(walk, 2.0 * (u_new - u_old) - forth - hurdle + back, ratio)
+    accepted, moved = decide(walk, 2.0 * (u_new - u_old) - forth - threshold + back, ratio)
     determinant.accept(i, ratio, accepted)
     electrons.settle(i, accepted)
     factor.moved(electrons, i, accepted)
@@ -89,7 +89,7 @@ class OneByOne(NamedTuple):
 
     empty: None = None
 
-    def sweep(self, walk: Walk, first: bool) -> tuple[Local, Real, Real]:
+    def sweep(self, walk: Workspace, first: bool) -> tuple[Local, Real, Real]:
         moves = diffusion = splat(0.0)
         if first:
             walk.trial.rebuild(walk.electrons)
@@ -111,7 +111,7 @@ class AllAtOnce(NamedTuple):
     gradient: LaneArray
     state: LaneArray  # ln|Psi|, the sign, and the fields of `Local`
 
-    def sweep(self, walk: Walk, first: bool) -> tuple[Local, Real, Real]:
+    def sweep(self, walk: Workspace, first: bool) -> tuple[Local, Real, Real]:
         electrons, trial, state = walk.electrons, walk.trial, self.state
         if not first:
             for i in range(electrons.number):
@@ -123,8 +123,8 @@ class AllAtOnce(NamedTuple):
         if first:
             accepted, moved, squared = splat(1.0) > 0.0, splat(0.0), splat(0.0)
         else:
-            narrowing, green, squared = self.green_ratio(walk)
-            margin = 2.0 * (found[0] - state[0]) + green - draw_hurdle(walk, narrowing)
+            normalisation_ratio, green, squared = self.green_ratio(walk)
+            margin = 2.0 * (found[0] - state[0]) + green - log_threshold(walk, normalisation_ratio)
             accepted, moved = decide(walk, margin, found[1] * state[1])
         for k in range(len(found)):
             state[k] = where(accepted, found[k], state[k])
@@ -135,17 +135,22 @@ class AllAtOnce(NamedTuple):
         local = Local(state[2], state[3], state[4], state[5])
         return local, moved * electrons.number, moved * squared
 
-    def green_ratio(self, walk: Walk) -> tuple[Real, Real, Real]:
+    def green_ratio(self, walk: Workspace) -> tuple[Real, Real, Real]:
         """The density of the way back over that of the way forth, as a and b in a exp(b).
 
         Also |noise|^2.
         """
-        proposal, narrowing, total, squared = walk.proposal, splat(1.0), splat(0.0), splat(0.0)
+        proposal, normalisation_ratio, total, squared = (
+            walk.proposal,
+            splat(1.0),
+            splat(0.0),
+            splat(0.0),
+        )
         for i in range(walk.electrons.number):
             old, new = self.position[i], walk.electrons.position[i]
-            narrowing *= proposal.narrowing(old, new)
+            normalisation_ratio *= proposal.normalisation_ratio(old, new)
             total += proposal.log_density(proposal.aim(new, walk.trial.gradient[i]), old)
             total -= proposal.log_density(proposal.aim(old, self.gradient[i]), new)
             noise = read_vector(walk.noise, i, old)
             squared += dot(noise, noise)
-        return narrowing, total, squared
+        return normalisation_ratio, total, squared

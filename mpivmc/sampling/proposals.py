@@ -37,7 +37,7 @@ class Proposal(Protocol):
     def log_density(self, aim: Any, r: Vector) -> Real:
         """The log of the probability density at r, but for a normalisation."""
 
-    def narrowing(self, old: Vector, new: Vector) -> Real:
+    def normalisation_ratio(self, old: Vector, new: Vector) -> Real:
         """That normalisation for a move from `new`, over that for one from `old`."""
 
 
@@ -73,7 +73,7 @@ class Langevin(NamedTuple):
         centre, spread = aim
         return (-0.5 / (spread * spread)) * dot(r - centre, r - centre)
 
-    def narrowing(self, old: Vector, new: Vector) -> Real:
+    def normalisation_ratio(self, old: Vector, new: Vector) -> Real:
         side = self.potential.step_growth(old, self.graded)
         return product(zeros_like(old) + side / self.potential.step_growth(new, self.graded))
 
@@ -114,7 +114,7 @@ class NearNucleus(NamedTuple):
         new = where(uniform(stream) < overshoot, around, drifted)
         return new, self.log_density(aim, new)
 
-    def narrowing(self, old: Vector, new: Vector) -> Real:
+    def normalisation_ratio(self, old: Vector, new: Vector) -> Real:
         return splat(1.0)
 
     def log_density(self, aim: Any, r: Vector) -> Real:

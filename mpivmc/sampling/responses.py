@@ -14,22 +14,24 @@ class Responses(NamedTuple):
 
     weight: np.ndarray
     energy: np.ndarray
-    slopes: np.ndarray  # [..., parameter]: the derivatives of ln|Psi|
+    log_derivatives: np.ndarray  # [..., parameter]: the derivatives of ln|Psi|
 
 
 def respond(sampler: Sampler, snapshots: LaneArray, free: np.ndarray, steep: float) -> Responses:
     """At snapshots[crowd, snapshot, electron], for the parameters numbered in `free`.
 
-    Parameters that move the nodes have slopes of infinite variance. Where |grad ln Psi|^2 exceeds
-    `steep`, the weight of Pathak and Wagner (2020) tames them, with next to no bias.
+    Parameters that move the nodes have log-derivatives of infinite variance. Where |grad ln Psi|^2
+    exceeds `steep`, the weight of Pathak and Wagner (2020) tames them, with next to no bias.
     """
     shape = *snapshots.shape[:2], WIDTH
     values = sampler.evaluate(snapshots.reshaped(-1, snapshots.shape[2]))
     nearness = np.minimum(steep / (values.gradient.data**2).sum(axis=(1, 2)), 1.0)
     weight = nearness * (9.0 + nearness * (7.0 * nearness - 15.0))
-    slopes = np.ascontiguousarray(values.slopes.data[:, free].swapaxes(1, 2))
+    log_derivatives = np.ascontiguousarray(values.log_derivatives.data[:, free].swapaxes(1, 2))
     energy = values.scalars.data[:, ENERGY]
-    return Responses(weight.reshape(shape), energy.reshape(shape), slopes.reshape(*shape, -1))
+    return Responses(
+        weight.reshape(shape), energy.reshape(shape), log_derivatives.reshape(*shape, -1)
+    )
 
 
 def differentiate(
@@ -54,11 +56,11 @@ def differentiate(
         value = parameters[slot]
         parameters[slot] += nudge
         nudge = parameters[slot] - value  # as rounding left it
-        values = sampler.evaluate(positions, slopes=sets > 0)
+        values = sampler.evaluate(positions, log_derivatives=sets > 0)
         parameters[slot] = value
         energies[..., k] = (values.scalars.data[:, ENERGY] - base.scalars.data[:, ENERGY]) / nudge
         if sets:
-            change = (values.slopes.data - base.slopes.data).swapaxes(1, 2)
+            change = (values.log_derivatives.data - base.log_derivatives.data).swapaxes(1, 2)
             change = np.ascontiguousarray(change).reshape(crowds, probes * WIDTH, -1)
             second[:, :, k] = (against.reshape(crowds, sets, -1) @ change)[..., free] / nudge
     return energies.reshape(crowds, probes, WIDTH, -1), second

@@ -8,19 +8,19 @@ import numpy as np
 
 from ..simd import Kernel, LaneArray
 from ..systems import Nucleus, System
+from ..wavefunction.ansatz import Ansatz
 from ..wavefunction.electrons import electrons
-from ..wavefunction.form import Form
 from ..wavefunction.parameters import Parameters
 from ..wavefunction.terms import parameter_names
 from ..wavefunction.trial import trial
 from . import kernels
 from .crowds import Crowds
 from .hamiltonian import Hamiltonian, Local
-from .kernels import COLUMNS, Trail, Values
-from .moves import AllAtOnce, Mover, OneByOne, Walk
+from .kernels import COLUMNS, Trajectory, Values
+from .moves import AllAtOnce, Mover, OneByOne, Workspace
 from .proposals import Langevin, NearNucleus, Proposal
 
-_TRAIL_BYTES = 2**21  # crowds walk in batches whose trail stays in the processor's cache
+_TRAJECTORY_BYTES = 2**21  # crowds walk in batches whose trajectory stays in the processor's cache
 _OVERSHOOT = 2.3
 
 
@@ -32,22 +32,22 @@ class Step:
     size: float
     graded: bool = False
 
-    def overshoots(self, system: System, form: Form) -> bool:
+    def overshoots(self, system: System, ansatz: Ansatz) -> bool:
         """Whether the drift carries electrons across their shells, which decorrelates faster."""
-        one_by_one = self.method == "importance" and not form.backflow
+        one_by_one = self.method == "importance" and not ansatz.backflow
         return one_by_one and self.graded and system.has_nuclei
 
 
 class Sampler:
-    def __init__(self, system: System, form: Form) -> None:
-        self.system, self.form = system, form
-        self.parameters = Parameters(parameter_names(system, form))
-        self.trial = trial(system, form, self.parameters)
+    def __init__(self, system: System, ansatz: Ansatz) -> None:
+        self.system, self.ansatz = system, ansatz
+        self.parameters = Parameters(parameter_names(system, ansatz))
+        self.trial = trial(system, ansatz, self.parameters)
         self.electrons = electrons(system)
         self.hamiltonian = Hamiltonian(system.potential(), system.interaction)
         self._vector = (system.dimensions,)
         self._mover: Mover = OneByOne()
-        if form.backflow:
+        if ansatz.backflow:
             self._mover = AllAtOnce(
                 LaneArray(system.electrons, of=self._vector),
                 LaneArray(system.electrons, of=self._vector),
@@ -55,7 +55,7 @@ class Sampler:
             )
         coordinates = system.electrons * system.dimensions
         self._randomness = LaneArray(4, bits=True), LaneArray(coordinates + coordinates % 2)
-        self._trail: Trail | None = None
+        self._trajectory: Trajectory | None = None
         self._compiled: dict[tuple[Kernel, str], Callable[..., None]] = {}
 
     def set_parameters(self, values: np.ndarray) -> None:
@@ -63,35 +63,35 @@ class Sampler:
 
     def walk(
         self, crowds: Crowds, step: Step, sweeps: int, stride: int = 0
-    ) -> Iterator[tuple[slice, Trail]]:
-        """Advances the crowds, yielding each batch's trail, which the next batch overwrites.
+    ) -> Iterator[tuple[slice, Trajectory]]:
+        """Advances the crowds, yielding each batch's trajectory, which the next batch overwrites.
 
-        With a stride, the trail has the positions after every so many sweeps.
+        With a stride, the trajectory has the positions after every so many sweeps.
         """
-        trail = self._trail_for(sweeps, stride or sweeps + 1)
+        trajectory = self._trajectory_for(sweeps, stride or sweeps + 1)
         proposal = self._proposal(step)
         fixed_node = step.method == "dmc"
-        walk = Walk(
+        walk = Workspace(
             self.trial, self.electrons, self.hamiltonian, proposal, fixed_node, *self._randomness
         )
-        batch = trail.records.shape[0]
+        batch = trajectory.records.shape[0]
         for start in range(0, len(crowds), batch):
             stop = min(start + batch, len(crowds))
-            records, snapshots = (array.part(0, stop - start) for array in trail[:2])
-            used = Trail(records, snapshots, trail.stride)
+            records, snapshots = (array.part(0, stop - start) for array in trajectory[:2])
+            used = Trajectory(records, snapshots, trajectory.stride)
             walkers = crowds.positions.part(start, stop), crowds.streams.part(start, stop)
             self.call(kernels.advance, *walkers, self._mover, walk, used, variant=step.method)
             yield slice(start, stop), used
 
-    def evaluate(self, positions: LaneArray, slopes: bool = True) -> Values:
+    def evaluate(self, positions: LaneArray, log_derivatives: bool = True) -> Values:
         """The trial function at positions[crowd, electron]."""
         crowds = positions.shape[0]
         values = Values(
             LaneArray(crowds, COLUMNS),
             LaneArray(crowds, self.system.electrons, of=self._vector),
-            LaneArray(crowds, self.parameters.values.size * slopes),
+            LaneArray(crowds, self.parameters.values.size * log_derivatives),
         )
-        parts = self.trial, self.electrons, self.hamiltonian, self.parameters.slopes
+        parts = self.trial, self.electrons, self.hamiltonian, self.parameters.log_derivatives
         self.call(kernels.evaluate, positions, *parts, values)
         return values
 
@@ -107,20 +107,23 @@ class Sampler:
             return NearNucleus(potential, float(step.size))
         if step.method == "metropolis":
             return Langevin(potential, float(step.size), step.graded, 0.0)
-        pull = _OVERSHOOT if step.overshoots(self.system, self.form) else 1.0
+        pull = _OVERSHOOT if step.overshoots(self.system, self.ansatz) else 1.0
         return Langevin(potential, float(np.sqrt(step.size)), step.graded, pull)
 
-    def _trail_for(self, sweeps: int, stride: int) -> Trail:
-        if self._trail is None or (self._trail.records.shape[1], self._trail.stride) != (
+    def _trajectory_for(self, sweeps: int, stride: int) -> Trajectory:
+        if self._trajectory is None or (
+            self._trajectory.records.shape[1],
+            self._trajectory.stride,
+        ) != (
             sweeps + 1,
             stride,
         ):
             snapshots = sweeps // stride, self.system.electrons
             numbers = (sweeps + 1) * COLUMNS + np.prod(snapshots) * self.system.dimensions
-            batch = max(_TRAIL_BYTES // (64 * int(numbers)), 1)
-            self._trail = Trail(
+            batch = max(_TRAJECTORY_BYTES // (64 * int(numbers)), 1)
+            self._trajectory = Trajectory(
                 LaneArray(batch, sweeps + 1, COLUMNS),
                 LaneArray(batch, *snapshots, of=self._vector),
                 stride,
             )
-        return self._trail
+        return self._trajectory

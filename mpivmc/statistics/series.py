@@ -1,9 +1,12 @@
 """A growing time series in bounded memory."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from ..records import Stored
 
 MOST_BINS = 4096
 
@@ -16,9 +19,9 @@ class BinnedSeries:
     the error analysis loses nothing: `block(series.means[:, column], series.counts)`.
     """
 
-    sums: NDArray[np.float64]  # (bins, columns)
-    width: int  # steps per bin; the last bin may hold fewer
-    steps: int
+    sums: Annotated[NDArray[np.float64], Stored("sums")]  # (bins, columns)
+    width: Annotated[int, Stored("width")]  # steps per bin; the last bin may hold fewer
+    steps: Annotated[int, Stored("steps")]
 
     @classmethod
     def empty(cls, columns: int) -> "BinnedSeries":

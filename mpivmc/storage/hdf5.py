@@ -15,23 +15,27 @@ import h5py
 import numpy as np
 
 from ..errors import InputError
-from .trees import Tree
+from ..records import LayoutError, Tree, paths_in
+from . import format_1
 
 FORMAT = "mpivmc"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
+_JSON_TREES = ("job", "summary")
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
 def encode(tree: Tree) -> bytes:
     """The whole file."""
-    image = io.BytesIO()
+    tree = {"format": FORMAT, "format_version": FORMAT_VERSION, **tree}
+    contents, image = sorted(paths_in(tree)), io.BytesIO()
+    texts = {name: _as_json(tree[name]) for name in _JSON_TREES}
     with h5py.File(image, "w", libver=("v110", "v110")) as file:
-        _write(file, {"format": FORMAT, "format_version": FORMAT_VERSION, **tree})
+        _write(file, tree | texts | {"contents": _as_json(contents)})
     return image.getvalue()
 
 
-def as_json(data: Any) -> np.ndarray:
+def _as_json(data: Any) -> np.ndarray:
     """Long text goes in a dataset of one string, where a checksum covers it."""
     return np.array([json.dumps(data, allow_nan=False).encode()])
 
@@ -45,6 +49,7 @@ def is_hdf5(path: Path) -> bool:
 
 
 def read(path: Path, without: Collection[str] = ()) -> Tree:
+    """The tree in the present layout, whichever format the file has. The file is never altered."""
     try:
         stream = path.open("rb")
     except OSError as error:
@@ -54,7 +59,13 @@ def read(path: Path, without: Collection[str] = ()) -> Tree:
             raise InputError(f"{path} is not an mpivmc result: it is not an HDF5 file.")
         with expecting_our_layout(path), h5py.File(stream, "r") as file:
             _check_format(path, file.attrs)
-            return _read(file, without)
+            tree = _read(file, without)
+            tree |= {name: json.loads(tree[name][0]) for name in _JSON_TREES if name in tree}
+            if tree["format_version"] == 1:
+                format_1.upgrade(tree)
+            else:
+                _check_contents(tree, without)
+            return tree
 
 
 @contextlib.contextmanager
@@ -63,6 +74,11 @@ def expecting_our_layout(path: Path) -> Iterator[None]:
         yield
     except InputError:
         raise
+    except LayoutError as error:
+        raise InputError(
+            f"{path} does not have the layout of an mpivmc result: {error}. If it was edited, "
+            "restore it from a copy; if a later mpivmc wrote it, upgrade."
+        ) from None
     except Exception as error:  # h5py has many ways to say so
         raise InputError(
             f"{path} is damaged ({error}). Restore it from a copy if you have one."
@@ -72,11 +88,23 @@ def expecting_our_layout(path: Path) -> Iterator[None]:
 def _check_format(path: Path, attributes: Any) -> None:
     if _plain(attributes.get("format")) != FORMAT:
         raise InputError(f"{path} is not an mpivmc result: another program wrote it.")
+    if "format_version" not in attributes:
+        raise LayoutError(["format_version"], [])
     if (version := attributes["format_version"]) > FORMAT_VERSION:
         raise InputError(
             f"{path} has format {version}, and this mpivmc reads up to {FORMAT_VERSION}. "
             "Upgrade mpivmc."
         )
+
+
+def _check_contents(tree: Tree, without: Collection[str]) -> None:
+    """Much of the layout is optional, so only the file's own list shows that a part has gone."""
+    if "contents" not in tree:
+        raise LayoutError(["contents"], [])
+    listed = json.loads(tree.pop("contents")[0])
+    expected = {path for path in listed if path.partition("/")[0] not in without}
+    if (found := set(paths_in(tree))) != expected:
+        raise LayoutError(sorted(expected - found), sorted(found - expected))
 
 
 def _write(group: h5py.Group, tree: Tree) -> None:

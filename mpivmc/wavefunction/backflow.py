@@ -21,10 +21,10 @@ from ..simd import (
 )
 from ..systems import System
 from . import terms
+from .ansatz import Ansatz
 from .determinant import Slater
 from .electrons import Electrons
 from .expansion import Expansion, expansion
-from .form import Form
 from .parameters import Parameters
 
 
@@ -93,8 +93,8 @@ class Backflow(NamedTuple):
         slater.orbitals.curvatures(self.quasi[a], metric, slater.rows, a)  # the last b was a
         return total + slater.overlap(a)
 
-    def add_slopes(self, electrons: Electrons) -> None:
-        self.slater.add_slopes_at(self.quasi)
+    def add_log_derivatives(self, electrons: Electrons) -> None:
+        self.slater.add_log_derivatives_at(self.quasi)
         for i in range(electrons.number):
             r, force = electrons.position[i], self.slater.log_gradient(i, i)
             for j in range(electrons.number):
@@ -103,15 +103,15 @@ class Backflow(NamedTuple):
                     self.g.weigh_pair(electrons, i, j, dot(force, r))
             self.f.finish_electron(i)
             self.g.finish_electron(i)
-        self.f.linear_map.collect_slopes()
-        self.g.linear_map.collect_slopes()
+        self.f.linear_map.collect_log_derivatives()
+        self.g.linear_map.collect_log_derivatives()
 
 
-def backflow(system: System, form: Form, parameters: Parameters, slater: Slater) -> Backflow:
-    pair_powers = list(range(form.backflow_pair_order + 1))
-    centre_powers = terms.smooth_powers(form.backflow_centre_order)
+def backflow(system: System, ansatz: Ansatz, parameters: Parameters, slater: Slater) -> Backflow:
+    pair_powers = list(range(ansatz.backflow_pair_order + 1))
+    centre_powers = terms.smooth_powers(ansatz.backflow_centre_order)
     f, g = (
-        expansion(system, form, parameters, listed(system, form), pair_powers, centre_powers)
+        expansion(system, ansatz, parameters, listed(system, ansatz), pair_powers, centre_powers)
         for listed in (terms.backflow_pair, terms.backflow_centre)
     )
     count, vector = system.electrons, (system.dimensions,)

@@ -116,14 +116,14 @@ class Slater(NamedTuple):
                     laplacian += self.rows.laplacian[i, j] * self.inverse[i, j]
         return laplacian
 
-    def add_slopes_at(self, positions: LaneArray) -> None:
+    def add_log_derivatives_at(self, positions: LaneArray) -> None:
         dilation = splat(0.0)
         for i in range(self.pivots.size):
             dilation += dot(positions[i], self.log_gradient(i, i))
         self.orbitals.add_dilation(dilation)
 
-    def add_slopes(self, electrons: Electrons) -> None:
-        self.add_slopes_at(electrons.position)
+    def add_log_derivatives(self, electrons: Electrons) -> None:
+        self.add_log_derivatives_at(electrons.position)
 
 
 def slater(system: System, orbitals: Orbitals) -> Slater:

@@ -23,8 +23,8 @@ from ..simd import (
     zeros_like,
 )
 from ..systems import System
+from .ansatz import Ansatz
 from .electrons import Electrons
-from .form import Form
 from .parameters import Coefficients, Parameters
 from .radial import Radial, chain, distance_from_centre, scaled
 from .terms import Term
@@ -122,7 +122,7 @@ class Expansion(NamedTuple):
 
 def expansion(
     system: System,
-    form: Form,
+    ansatz: Ansatz,
     parameters: Parameters,
     terms: list[Term],
     pair_exponents: list[int],
@@ -137,8 +137,8 @@ def expansion(
     coefficients, moments, linear_map = parameters.expansion(with_m_first, *shape)
     centre = LaneArray(system.electrons + 1, 3, centres)
     return Expansion(
-        form.pair_scale,
-        form.centre_scale,
+        ansatz.pair_scale,
+        ansatz.centre_scale,
         Exponents(pair_exponents),
         Exponents(centre_exponents),
         linear_map,

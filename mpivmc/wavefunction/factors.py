@@ -28,7 +28,7 @@ class Factor(Protocol):
     def add_gradient(self, electrons: Electrons, gradient: LaneArray) -> Real:
         """Adds the gradient of U by each electron, and returns the Laplacian over all of them."""
 
-    def add_slopes(self, electrons: Electrons) -> None:
+    def add_log_derivatives(self, electrons: Electrons) -> None:
         """Adds the derivative of U by each parameter to that parameter's slope."""
 
 
@@ -56,7 +56,7 @@ class Unity(NamedTuple):
     def add_gradient(self, electrons: Electrons, gradient: LaneArray) -> Real:
         return splat(0.0)
 
-    def add_slopes(self, electrons: Electrons) -> None:
+    def add_log_derivatives(self, electrons: Electrons) -> None:
         pass
 
 
@@ -88,9 +88,9 @@ class Product(NamedTuple):
         first = self.first.add_gradient(electrons, gradient)
         return first + self.second.add_gradient(electrons, gradient)
 
-    def add_slopes(self, electrons: Electrons) -> None:
-        self.first.add_slopes(electrons)
-        self.second.add_slopes(electrons)
+    def add_log_derivatives(self, electrons: Electrons) -> None:
+        self.first.add_log_derivatives(electrons)
+        self.second.add_log_derivatives(electrons)
 
 
 def multiply(*factors: Factor) -> Factor:

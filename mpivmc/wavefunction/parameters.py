@@ -14,14 +14,14 @@ class Parameter(NamedTuple):
     """One parameter, and the place for the derivative of ln|Psi| by it: its slope."""
 
     values: Table
-    slopes: LaneArray
+    log_derivatives: LaneArray
     slot: int
 
     def get(self) -> float:
         return self.values[self.slot]
 
-    def add_slope(self, amount: Real) -> None:
-        self.slopes[self.slot] += amount
+    def add_log_derivative(self, amount: Real) -> None:
+        self.log_derivatives[self.slot] += amount
 
 
 @component
@@ -29,7 +29,7 @@ class Coefficients(NamedTuple):
     """The linear map from parameters to the coefficients of an expansion, as a sparse matrix."""
 
     values: Table
-    slopes: LaneArray
+    log_derivatives: LaneArray
     slots: Table
     places: Table
     weights: Table
@@ -42,10 +42,10 @@ class Coefficients(NamedTuple):
         for k in range(self.slots.size):
             self.coefficients[self.places[k]] += self.weights[k] * self.values[self.slots[k]]
 
-    def collect_slopes(self) -> None:
-        """Turns the moments into slopes, and clears them for the next configuration."""
+    def collect_log_derivatives(self) -> None:
+        """Turns the moments into log_derivatives, and clears them for the next configuration."""
         for k in range(self.slots.size):
-            self.slopes[self.slots[k]] += self.weights[k] * self.moments[self.places[k]]
+            self.log_derivatives[self.slots[k]] += self.weights[k] * self.moments[self.places[k]]
         for place in range(self.moments.size):
             self.moments[place] = splat(0.0)
 
@@ -56,12 +56,12 @@ class Parameters:
     def __init__(self, names: Sequence[str]) -> None:
         self.names = list(names)
         self.values = Table(np.zeros(len(names)))
-        self.slopes = LaneArray(len(names))
+        self.log_derivatives = LaneArray(len(names))
 
     def single(self, name: str, otherwise: float) -> Parameter:
         """A trial function that does not have this parameter keeps it at a constant."""
         if name in self.names:
-            return Parameter(self.values, self.slopes, self.names.index(name))
+            return Parameter(self.values, self.log_derivatives, self.names.index(name))
         return Parameter(Table([otherwise]), LaneArray(1), 0)
 
     def expansion(self, terms: list[Term], *shape: int) -> tuple[Table, LaneArray, Coefficients]:
@@ -70,7 +70,7 @@ class Parameters:
         coefficients, moments = Table(np.zeros(shape)), LaneArray(*shape)
         linear_map = Coefficients(
             self.values,
-            self.slopes,
+            self.log_derivatives,
             Table([self.names.index(name) for name, _, _ in entries], int),
             Table([np.ravel_multi_index(index, shape) for _, index, _ in entries], int),
             Table([weight for _, _, weight in entries]),

@@ -20,11 +20,11 @@ class Shape(Protocol):
 
     def radial(self, kind: int, distance: Real, axes: int) -> Radial: ...
 
-    def note_slopes(self, kind: int, distance: Real) -> None:
+    def note_log_derivatives(self, kind: int, distance: Real) -> None:
         """Counts one term's derivatives by the parameters."""
 
-    def finish_slopes(self) -> None:
-        """Follows the last `note_slopes` of a configuration."""
+    def finish_log_derivatives(self) -> None:
+        """Follows the last `note_log_derivatives` of a configuration."""
 
 
 @component
@@ -69,10 +69,12 @@ class OneBody(NamedTuple):
             laplacian += u.laplacian
         return laplacian
 
-    def add_slopes(self, electrons: Electrons) -> None:
+    def add_log_derivatives(self, electrons: Electrons) -> None:
         for i in range(electrons.number):
-            self.u.note_slopes(electrons.spin(i), distance_from_centre(electrons.position[i]))
-        self.u.finish_slopes()
+            self.u.note_log_derivatives(
+                electrons.spin(i), distance_from_centre(electrons.position[i])
+            )
+        self.u.finish_log_derivatives()
 
 
 @component
@@ -136,11 +138,11 @@ class TwoBody(NamedTuple):
             gradient[i] = total
         return 2.0 * laplacian
 
-    def add_slopes(self, electrons: Electrons) -> None:
+    def add_log_derivatives(self, electrons: Electrons) -> None:
         for i in range(electrons.number):
             for j in range(i):
-                self.u.note_slopes(electrons.channel(i, j), electrons.distances[i, j])
-        self.u.finish_slopes()
+                self.u.note_log_derivatives(electrons.channel(i, j), electrons.distances[i, j])
+        self.u.finish_log_derivatives()
 
 
 def one_body(system: System, u: Shape) -> OneBody:

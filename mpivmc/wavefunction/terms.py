@@ -9,7 +9,7 @@ import itertools
 from typing import NamedTuple
 
 from ..systems import System
-from .form import Form
+from .ansatz import Ansatz
 
 EQUAL, OPPOSITE = 0, 1
 
@@ -21,10 +21,10 @@ class Term(NamedTuple):
     weights: dict[tuple[int, ...], float]
 
 
-def parameter_names(system: System, form: Form) -> list[str]:
-    names = ["alpha"] * (form.orbitals != "hartree-fock") + ["beta"] * (form.jastrow != "none")
-    terms = one_body(system, form) + two_body(system, form) + three_body(system, form)
-    terms += backflow_pair(system, form) + backflow_centre(system, form)
+def parameter_names(system: System, ansatz: Ansatz) -> list[str]:
+    names = ["alpha"] * (ansatz.orbitals != "hartree-fock") + ["beta"] * (ansatz.jastrow != "none")
+    terms = one_body(system, ansatz) + two_body(system, ansatz) + three_body(system, ansatz)
+    terms += backflow_pair(system, ansatz) + backflow_centre(system, ansatz)
     return names + [term.name for term in terms]
 
 
@@ -38,7 +38,7 @@ def _channels(system: System) -> dict[int, str]:
     return {channel: name for channel, name in enumerate(("equal", "opposite")) if present[channel]}
 
 
-def one_body(system: System, form: Form) -> list[Term]:
+def one_body(system: System, ansatz: Ansatz) -> list[Term]:
     """t^k, with coefficients [spin, k]. The spins share them if they are equally many."""
     if system.up == system.down:
         groups = {"": [0, 1]}
@@ -48,22 +48,22 @@ def one_body(system: System, form: Form) -> list[Term]:
     return [
         Term(f"one_body_{name}{k}", {(spin, k): 1.0 for spin in spins})
         for name, spins in groups.items()
-        for k in range(2, form.one_body_order + 1)
+        for k in range(2, ansatz.one_body_order + 1)
     ]
 
 
-def two_body(system: System, form: Form) -> list[Term]:
+def two_body(system: System, ansatz: Ansatz) -> list[Term]:
     """s^k, with coefficients [channel, k]."""
     return [
         Term(f"two_body_{name}_{k}", {(channel, k): 1.0})
         for channel, name in _channels(system).items()
-        for k in range(2, form.two_body_order + 1)
+        for k in range(2, ansatz.two_body_order + 1)
     ]
 
 
-def three_body(system: System, form: Form) -> list[Term]:
+def three_body(system: System, ansatz: Ansatz) -> list[Term]:
     """s^k (t_i^l t_j^m + t_i^m t_j^l), without what the one- and two-body terms already hold."""
-    powers = list(enumerate(smooth_powers(form.three_body_order)))
+    powers = list(enumerate(smooth_powers(ansatz.three_body_order)))
     return [
         Term(f"three_body_{name}_{k}_{l}_{m}", {(channel, a, b, c): 1.0, (channel, a, c, b): 1.0})
         for channel, name in _channels(system).items()
@@ -72,24 +72,24 @@ def three_body(system: System, form: Form) -> list[Term]:
     ]
 
 
-def backflow_pair(system: System, form: Form) -> list[Term]:
+def backflow_pair(system: System, ansatz: Ansatz) -> list[Term]:
     """The displacement of electron i along r_i - r_j."""
-    return _backflow(system, form, "pair")
+    return _backflow(system, ansatz, "pair")
 
 
-def backflow_centre(system: System, form: Form) -> list[Term]:
+def backflow_centre(system: System, ansatz: Ansatz) -> list[Term]:
     """The displacement of electron i along r_i, which is a one-body term where k = m = 0."""
-    return _backflow(system, form, "centre")
+    return _backflow(system, ansatz, "centre")
 
 
-def _backflow(system: System, form: Form, direction: str) -> list[Term]:
+def _backflow(system: System, ansatz: Ansatz, direction: str) -> list[Term]:
     """f_k(s) t_i^l t_j^m, where f_k = (1 - s) s^k dies away, and f_0 is as flat as it can be."""
-    if not form.backflow:
+    if not ansatz.backflow:
         return []
-    centre_powers = list(enumerate(smooth_powers(form.backflow_centre_order)))
+    centre_powers = list(enumerate(smooth_powers(ansatz.backflow_centre_order)))
     terms = []
     for channel, name in _channels(system).items():
-        for k in range(form.backflow_pair_order):
+        for k in range(ansatz.backflow_pair_order):
             # Opposite spins that meet move oppositely along r_ij, so there a slope adds no cusp.
             if k == 1 and (channel, direction) != (OPPOSITE, "pair"):
                 continue

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 from ..simd import LaneArray, Real, component, dot, zeros_like
 from ..systems import System
+from .ansatz import Ansatz
 from .backflow import backflow
 from .determinant import slater
 from .electrons import Electrons
 from .factors import Factor, multiply
-from .form import Form
 from .jastrow import JASTROWS
 from .orbitals import ORBITALS
 from .parameters import Parameters
@@ -45,17 +45,17 @@ class Trial(NamedTuple):
             self.gradient[i] += push
         return -0.5 * laplacian
 
-    def add_slopes(self, electrons: Electrons) -> None:
-        self.fermionic.add_slopes(electrons)
-        self.symmetric.add_slopes(electrons)
+    def add_log_derivatives(self, electrons: Electrons) -> None:
+        self.fermionic.add_log_derivatives(electrons)
+        self.symmetric.add_log_derivatives(electrons)
 
 
-def trial(system: System, form: Form, parameters: Parameters) -> Trial:
-    orbitals, envelope = ORBITALS[type(system), form.orbitals](system, form, parameters)
+def trial(system: System, ansatz: Ansatz, parameters: Parameters) -> Trial:
+    orbitals, envelope = ORBITALS[type(system), ansatz.orbitals](system, ansatz, parameters)
     determinants = slater(system, orbitals)
     return Trial(
-        backflow(system, form, parameters, determinants) if form.backflow else determinants,
-        multiply(envelope, JASTROWS[form.jastrow](system, form, parameters)),
+        backflow(system, ansatz, parameters, determinants) if ansatz.backflow else determinants,
+        multiply(envelope, JASTROWS[ansatz.jastrow](system, ansatz, parameters)),
         LaneArray(system.electrons, of=(system.dimensions,)),
         LaneArray(system.electrons, of=(system.dimensions,)),
     )

@@ -39,9 +39,10 @@ def with_patch(patch, ranks=2):
     return subprocess.run(arguments, capture_output=True, text=True, timeout=300)
 
 
-def in_third_block(rank, action, method="walking.Measure.carry_out"):
+def in_third_block(rank, action, method="walking.Measure.execute"):
     return (
-        "from mpivmc.stages import desk, walking\n"
+        "from mpivmc.ensembles import rank_state\n"
+        "from mpivmc.methods import walking\n"
         f"usual, calls = {method}, []\n"
         "def patched(*arguments):\n"
         "    calls.append(1)\n"
@@ -89,7 +90,7 @@ def test_an_exception_ends_all_ranks_and_keeps_the_checkpoint(job, rank):
 
 
 def test_an_exception_amid_communication_aborts_the_world(job):
-    patch = in_third_block(1, "raise MemoryError", "desk.Walkers.__init__")
+    patch = in_third_block(1, "raise MemoryError", "rank_state.Walkers.__init__")
     finished = with_patch(patch.replace("== 3", "== 9"))
     assert finished.returncode == 1 and finished.stderr.count("rank 1 ran out of memory") == 1
     assert mpivmc.load("job.h5").status == "unfinished"

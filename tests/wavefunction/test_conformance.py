@@ -87,7 +87,7 @@ def test_gradient_and_laplacian_match_finite_differences(subject):
 def test_parameter_derivatives_match_finite_differences(subject):
     sampler, positions = subject
     parameters = sampler.parameters.values.data
-    slopes = evaluate_with(sampler, positions).parameter_derivatives
+    log_derivatives = evaluate_with(sampler, positions).parameter_derivatives
 
     def nudged(slot, nudge):
         value = parameters[slot]
@@ -96,10 +96,12 @@ def test_parameter_derivatives_match_finite_differences(subject):
         parameters[slot] = value
         return log_psi
 
-    assert slopes
+    assert log_derivatives
     for slot, name in enumerate(sampler.parameters.names):
         expected = derivative(functools.partial(nudged, slot), 1e-5)
-        np.testing.assert_allclose(slopes[name], expected, rtol=1e-6, atol=1e-6, err_msg=name)
+        np.testing.assert_allclose(
+            log_derivatives[name], expected, rtol=1e-6, atol=1e-6, err_msg=name
+        )
 
 
 def test_swapping_equal_spins_flips_the_sign(subject):
@@ -126,7 +128,7 @@ def test_cusps_keep_the_local_energy_finite(subject):
         return evaluate_with(sampler, moved).local_energy
 
     targets = [(i, positions[:, j]) for i, j in pairs]
-    if sampler.form.orbitals == "hartree-fock" and system.has_nuclei:
+    if sampler.ansatz.orbitals == "hartree-fock" and system.has_nuclei:
         targets.append((0, 0.0))
     for i, target in targets:
         # A cusp that is off by 1% would change the energy by hundreds of these units.
@@ -149,7 +151,7 @@ def propose_each(positions, targets, trial, electrons, ratios, gradients):
 
 def test_proposals_match_recomputation(subject):
     sampler, positions = subject
-    if sampler.form.backflow:
+    if sampler.ansatz.backflow:
         pytest.skip("all electrons move at once, with nothing but recomputation")
     count, axes = positions.shape[1:]
     targets = positions * np.random.default_rng(3).uniform(0.8, 1.2, positions.shape)
@@ -170,10 +172,10 @@ def test_updates_match_recomputation(subject):
     sampler, positions = subject
     streams = np.array([seed_stream(5, walker) for walker in range(WIDTH)])
     crowds = Crowds(0, Walkers(positions, streams, np.zeros((WIDTH, 0))))
-    size = (0.02 if sampler.form.backflow else 0.3) * sampler.system.length**2
-    ((_, trail),) = sampler.walk(crowds, Step("importance", size, graded=True), 20, stride=1)
-    records = trail.records.data[0, 1:]
+    size = (0.02 if sampler.ansatz.backflow else 0.3) * sampler.system.length**2
+    ((_, trajectory),) = sampler.walk(crowds, Step("importance", size, graded=True), 20, stride=1)
+    records = trajectory.records.data[0, 1:]
     assert 0.1 < records[:, kernels.ACCEPTANCE].mean() < 0.99
-    fresh = sampler.evaluate(trail.snapshots.reshaped(20, -1)).scalars.data
+    fresh = sampler.evaluate(trajectory.snapshots.reshaped(20, -1)).scalars.data
     for column in range(kernels.PAIR_DISTANCE + 1):
         assert_close(records[:, column], fresh[:, column], 1e-8)

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 
 from ...systems import System
+from ..ansatz import Ansatz
 from ..factors import Factor
-from ..form import Form
 from ..parameters import Parameters
 from .flexible import flexible
 from .pade import pade
 
-JASTROWS: dict[str, Callable[[System, Form, Parameters], Factor]] = {
+JASTROWS: dict[str, Callable[[System, Ansatz, Parameters], Factor]] = {
     "none": pade,  # with both cusps zero, so that it shares the compiled code
     "pade": pade,
     "flexible": flexible,

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from ...simd import LaneArray, Mask, Real, Table, Vector, component, splat, zeros_like
 from ...systems import System
 from .. import terms
+from ..ansatz import Ansatz
 from ..electrons import Electrons
 from ..expansion import VALUE, Expansion, expansion
 from ..factors import Factor, multiply
-from ..form import Form
 from ..parameters import Coefficients, Parameters
 from ..radial import Radial, chain, polynomial, scaled
 from ..sums import one_body, two_body
@@ -34,14 +34,14 @@ class PowerSeries(NamedTuple):
         s, degree = scaled(distance, self.scale, axes), self.coefficients.shape[1] - 1
         return chain(polynomial(self.coefficients, kind, degree, s.value), s, distance)
 
-    def note_slopes(self, kind: int, distance: Real) -> None:
+    def note_log_derivatives(self, kind: int, distance: Real) -> None:
         s, power = distance / (self.scale + distance), splat(1.0)
         for k in range(self.moments.shape[1]):
             self.moments[kind, k] += power
             power *= s
 
-    def finish_slopes(self) -> None:
-        self.linear_map.collect_slopes()
+    def finish_log_derivatives(self) -> None:
+        self.linear_map.collect_log_derivatives()
 
 
 @component
@@ -95,22 +95,22 @@ class ThreeBody(NamedTuple):
                     laplacian += f.laplacian_i
         return laplacian
 
-    def add_slopes(self, electrons: Electrons) -> None:
+    def add_log_derivatives(self, electrons: Electrons) -> None:
         for i in range(electrons.number):
             for j in range(i):
                 self.f.weigh_pair(electrons, i, j, splat(1.0))
             self.f.finish_electron(i)
-        self.f.linear_map.collect_slopes()
+        self.f.linear_map.collect_log_derivatives()
 
 
-def flexible(system: System, form: Form, parameters: Parameters) -> Factor:
-    one = parameters.expansion(terms.one_body(system, form), 2, form.one_body_order + 1)
-    two = parameters.expansion(terms.two_body(system, form), 2, form.two_body_order + 1)
-    powers = terms.smooth_powers(form.three_body_order)
-    three = expansion(system, form, parameters, terms.three_body(system, form), powers, powers)
+def flexible(system: System, ansatz: Ansatz, parameters: Parameters) -> Factor:
+    one = parameters.expansion(terms.one_body(system, ansatz), 2, ansatz.one_body_order + 1)
+    two = parameters.expansion(terms.two_body(system, ansatz), 2, ansatz.two_body_order + 1)
+    powers = terms.smooth_powers(ansatz.three_body_order)
+    three = expansion(system, ansatz, parameters, terms.three_body(system, ansatz), powers, powers)
     return multiply(
-        pade(system, form, parameters),
-        one_body(system, PowerSeries(form.centre_scale, *one)),
-        two_body(system, PowerSeries(form.pair_scale, *two)),
+        pade(system, ansatz, parameters),
+        one_body(system, PowerSeries(ansatz.centre_scale, *one)),
+        two_body(system, PowerSeries(ansatz.pair_scale, *two)),
         ThreeBody(three),
     )

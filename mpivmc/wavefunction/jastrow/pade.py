@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ...simd import Real, Table, component
 from ...systems import System
-from ..form import Form
+from ..ansatz import Ansatz
 from ..parameters import Parameter, Parameters
 from ..radial import Radial
 from ..sums import TwoBody, two_body
@@ -26,15 +26,15 @@ class Pade(NamedTuple):
         laplacian = a * ((axes - 1) * shared - 2.0 * beta * damping * damping)
         return Radial(a * distance, a * shared, laplacian)
 
-    def note_slopes(self, kind: int, distance: Real) -> None:
+    def note_log_derivatives(self, kind: int, distance: Real) -> None:
         damped = distance / (1.0 + self.beta.get() * distance)
-        self.beta.add_slope(-self.cusp[kind] * damped * damped)
+        self.beta.add_log_derivative(-self.cusp[kind] * damped * damped)
 
-    def finish_slopes(self) -> None:
+    def finish_log_derivatives(self) -> None:
         pass
 
 
-def pade(system: System, form: Form, parameters: Parameters) -> TwoBody:
+def pade(system: System, ansatz: Ansatz, parameters: Parameters) -> TwoBody:
     d = system.dimensions
-    cusps = [0.0, 0.0] if form.jastrow == "none" else [1 / (d + 1), 1 / (d - 1)]
+    cusps = [0.0, 0.0] if ansatz.jastrow == "none" else [1 / (d + 1), 1 / (d - 1)]
     return two_body(system, Pade(parameters.single("beta", otherwise=0.0), Table(cusps)))

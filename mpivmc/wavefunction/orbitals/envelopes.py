@@ -43,8 +43,8 @@ class Gaussian(NamedTuple):
         coordinates = electrons.number * dimensions(electrons.position[0])
         return splat(-self.alpha.get() * self.omega * coordinates)
 
-    def add_slopes(self, electrons: Electrons) -> None:
-        self.alpha.add_slope(self.exponent(electrons) / self.alpha.get())
+    def add_log_derivatives(self, electrons: Electrons) -> None:
+        self.alpha.add_log_derivative(self.exponent(electrons) / self.alpha.get())
 
 
 @component
@@ -62,8 +62,8 @@ class Exponential(NamedTuple):
         slope = rate * (1.0 / distance)  # the orbitals need the same reciprocal
         return Radial(rate * distance, slope, (axes - 1) * slope)
 
-    def note_slopes(self, kind: int, distance: Real) -> None:
-        self.alpha.add_slope(-self.inverse_n * distance)
+    def note_log_derivatives(self, kind: int, distance: Real) -> None:
+        self.alpha.add_log_derivative(-self.inverse_n * distance)
 
-    def finish_slopes(self) -> None:
+    def finish_log_derivatives(self) -> None:
         pass

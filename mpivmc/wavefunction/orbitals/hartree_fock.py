@@ -6,11 +6,11 @@ import numpy as np
 
 from ...simd import LaneArray, Real, Table, component, exp, splat
 from ...systems import Atom, Dot
+from ..ansatz import Ansatz
 from ..factors import Unity
-from ..form import Form
 from ..parameters import Parameters
 from ..radial import polynomial
-from .central import SECOND, SLOPE, VALUE, Central, central
+from .central_field import SECOND, SLOPE, VALUE, CentralField, central_field
 from .envelopes import Gaussian
 from .harmonics import orders
 from .laguerre import laguerre_coefficients
@@ -58,23 +58,27 @@ class OscillatorBasis(NamedTuple):
         pass
 
 
-def atom_hartree_fock(system: Atom, form: Form, parameters: Parameters) -> tuple[Central, Unity]:
-    assert form.hartree_fock is not None
-    zetas, labels = form.hartree_fock.exponents, form.hartree_fock.shells.tolist()
-    coefficients = form.hartree_fock.coefficients[..., None] * (-zetas[:, None]) ** np.arange(3)
+def atom_hartree_fock(
+    system: Atom, ansatz: Ansatz, parameters: Parameters
+) -> tuple[CentralField, Unity]:
+    assert ansatz.hartree_fock is not None
+    zetas, labels = ansatz.hartree_fock.exponents, ansatz.hartree_fock.shells.tolist()
+    coefficients = ansatz.hartree_fock.coefficients[..., None] * (-zetas[:, None]) ** np.arange(3)
     shells = SlaterType(Table(zetas), Table(coefficients), LaneArray(zetas.size))
     makeup = [(labels.index([n - l - 1, l]), l, m) for n, l, m in system.orbitals()]
-    return central(shells, makeup, 3), Unity()
+    return central_field(shells, makeup, 3), Unity()
 
 
-def dot_hartree_fock(system: Dot, form: Form, parameters: Parameters) -> tuple[Central, Gaussian]:
-    assert form.hartree_fock is not None
-    solution, axes = form.hartree_fock, system.dimensions
+def dot_hartree_fock(
+    system: Dot, ansatz: Ansatz, parameters: Parameters
+) -> tuple[CentralField, Gaussian]:
+    assert ansatz.hartree_fock is not None
+    solution, axes = ansatz.hartree_fock, system.dimensions
     w, degrees = float(solution.exponents[0]), solution.shells[:, 1].tolist()
     polynomials = np.zeros_like(solution.coefficients)
     for (shell, k), coefficient in np.ndenumerate(solution.coefficients):
         order = degrees[shell] + axes / 2 - 1
         polynomials[shell, : k + 1] += coefficient * laguerre_coefficients(k, order)
     makeup = [(shell, l, m) for shell, l in enumerate(degrees) for m in orders(l, axes)]
-    orbitals = central(OscillatorBasis(w, Table(polynomials)), makeup, axes)
+    orbitals = central_field(OscillatorBasis(w, Table(polynomials)), makeup, axes)
     return orbitals, Gaussian(parameters.single("alpha", otherwise=1.0), w)

@@ -6,11 +6,11 @@ import numpy as np
 
 from ...simd import LaneArray, Real, Table, component, exp, splat
 from ...systems import Atom
-from ..form import Form
+from ..ansatz import Ansatz
 from ..parameters import Parameter, Parameters
 from ..radial import polynomial
 from ..sums import OneBody, one_body
-from .central import SECOND, SLOPE, VALUE, Central, central
+from .central_field import SECOND, SLOPE, VALUE, CentralField, central_field
 from .envelopes import Exponential
 from .laguerre import laguerre_coefficients
 
@@ -40,10 +40,12 @@ class Hydrogenic(NamedTuple):
 
     def add_dilation(self, dilation: Real) -> None:
         # Stretching r also stretches each harmonic, by its degree; alpha does not.
-        self.alpha.add_slope((dilation - self.total_l) / self.alpha.get())
+        self.alpha.add_log_derivative((dilation - self.total_l) / self.alpha.get())
 
 
-def hydrogenic(system: Atom, form: Form, parameters: Parameters) -> tuple[Central, OneBody]:
+def hydrogenic(
+    system: Atom, ansatz: Ansatz, parameters: Parameters
+) -> tuple[CentralField, OneBody]:
     orbitals = system.orbitals()
     subshells = sorted({(n, l) for n, l, _ in orbitals}, reverse=True)
     outermost = subshells[0][0]
@@ -59,4 +61,4 @@ def hydrogenic(system: Atom, form: Form, parameters: Parameters) -> tuple[Centra
         sum(l for _, l, _ in orbitals[: system.up] + orbitals[: system.down]),
     )
     makeup = [(subshells.index((n, l)), l, m) for n, l, m in orbitals]
-    return central(shells, makeup, 3), one_body(system, Exponential(alpha, 1 / outermost))
+    return central_field(shells, makeup, 3), one_body(system, Exponential(alpha, 1 / outermost))

@@ -22,7 +22,7 @@ from ...simd import (
     zeros_like,
 )
 from ...systems import Dot
-from ..form import Form
+from ..ansatz import Ansatz
 from ..parameters import Parameters
 from .envelopes import Gaussian
 from .ladder import Ladder, ladder
@@ -62,7 +62,7 @@ class Oscillator(NamedTuple):
         pass
 
 
-def oscillator(system: Dot, form: Form, parameters: Parameters) -> tuple[Oscillator, Gaussian]:
+def oscillator(system: Dot, ansatz: Ansatz, parameters: Parameters) -> tuple[Oscillator, Gaussian]:
     quanta, axes, k = system.orbitals(), system.dimensions, float(np.sqrt(2 * system.omega))
     numbers = {orbital: j for j, orbital in enumerate(quanta)}
     rungs = [

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..ensembles.rank_state import copy
 from ..errors import NotFinite
 from ..optimize import RULES, moments
 from ..optimize.search import Reading, Search, Setting
@@ -16,7 +17,6 @@ from ..sampling.crowds import Walkers
 from ..sampling.kernels import ACCEPTANCE, ENERGY, KINETIC
 from ..statistics.estimate import format_estimate
 from . import tuning
-from .desk import copy
 from .gradients import SampleDerivatives, Survey
 from .pace import longest_block, power_of_two_below, sweep_seconds
 from .stage import Context, Findings, Progress
@@ -34,7 +34,9 @@ class Iteration:
 
     settling: int = 0  # sweeps done
     snapshots: int = 0  # of each walker
-    origins: np.ndarray | None = None  # the slopes' rough means, once the walkers have settled
+    origins: np.ndarray | None = (
+        None  # the log_derivatives' rough means, once the walkers have settled
+    )
     spreads: np.ndarray | None = None
     sums: dict[str, np.ndarray] = field(default_factory=dict)
 
@@ -51,7 +53,7 @@ class OptimizeState:
     seconds: float = 0.0
 
 
-class Optimize:
+class OptimizeStage:
     name = "optimize"
 
     def __init__(self, context: Context, state: OptimizeState, warm_up: WarmUpState) -> None:
@@ -103,19 +105,19 @@ class Optimize:
         return Search(samples, radius, converged=len(state.free) == 0)
 
     def _survey(self, team: Team) -> tuple[np.ndarray, np.ndarray]:
-        """The means and spreads of the slopes."""
-        sums = team.order(Survey(MAIN, self.context.parameters))
-        means = sums["slopes"] / self.context.walkers
+        """The means and spreads of the log_derivatives."""
+        sums = team.assign(Survey(MAIN, self.context.parameters))
+        means = sums["log_derivatives"] / self.context.walkers
         return means, np.sqrt(np.maximum(sums["squares"] / self.context.walkers - means**2, 0.0))
 
     def _settle(self, team: Team) -> None:
         context, state = self.context, self.state
         forgetting = tuning.sweeps_to_forget(context, state.step)
         sweeps = min(
-            power_of_two_below(8 * forgetting), longest_block(context.system, context.form)
+            power_of_two_below(8 * forgetting), longest_block(context.system, context.ansatz)
         )
         step = tuning.tunable_step(context, state.step)
-        sums = team.order(Settle(MAIN, context.parameters, step, sweeps, state.energy))
+        sums = team.assign(Settle(MAIN, context.parameters, step, sweeps, state.energy))
         mean, _ = mean_and_error(sums["groups"])
         state.step = tuning.retuned(context, state.step, mean[ACCEPTANCE])
         state.energy, state.kinetic = state.energy + float(mean[ENERGY]), float(mean[KINETIC])
@@ -135,13 +137,13 @@ class Optimize:
         stride = min(math.ceil(1.5 * tuning.sweeps_to_forget(context, state.step)), 64)
 
         evaluations = stride + 2 + 2 * len(free) * all_probes / all_snapshots
-        seconds = evaluations * sweep_seconds(context.system, context.form)
+        seconds = evaluations * sweep_seconds(context.system, context.ansatz)
         # Every block has a probe, or its matrices would be reduced for little.
         snapshots = max(int(_BLOCK_SECONDS / seconds), math.ceil(all_snapshots / all_probes))
         snapshots = min(snapshots, all_snapshots - now.snapshots, max(1024 // stride, 1))
         probes = math.ceil(snapshots * all_probes / all_snapshots)
 
-        sums = team.order(
+        sums = team.assign(
             SampleDerivatives(
                 MAIN,
                 context.parameters,
@@ -154,7 +156,7 @@ class Optimize:
                 free,
                 now.origins[free],
                 nudges=2e-7 / np.maximum(now.spreads[free], 1e-9),
-                steep=6 * abs(state.kinetic) if context.form.backflow else math.inf,
+                steep=6 * abs(state.kinetic) if context.ansatz.backflow else math.inf,
             )
         )
         sums["groups"] = sums["groups"] * snapshots
@@ -185,13 +187,13 @@ class Optimize:
         )
         found = moments.derivatives(state.iteration.sums, self._curvature)
         context.parameters[free] = search.step(setting, context.parameters[free], reading, found)
-        team.together(copy, MAIN, _TRUSTED, _FIRST_STREAM_KEY + self._iterations)
+        team.collective(copy, MAIN, _TRUSTED, _FIRST_STREAM_KEY + self._iterations)
         state.iteration = Iteration()
 
     def _step_back(self, team: Team, search: Search) -> None:
         """The walkers go back too: a bad step can leave them where they would never return from."""
         self.context.parameters[self.state.free] = search.step_back()
-        team.together(copy, _TRUSTED, MAIN, _FIRST_STREAM_KEY + self._iterations)
+        team.collective(copy, _TRUSTED, MAIN, _FIRST_STREAM_KEY + self._iterations)
         self.state.iteration = Iteration()
 
     def _record(self, energy: float, error: float, variance: float, accepted: bool) -> None:

@@ -3,7 +3,7 @@
 import math
 
 from ..systems import System
-from ..wavefunction.form import Form
+from ..wavefunction.ansatz import Ansatz
 
 _BLOCK_SECONDS = 0.008  # for one crowd: long beside a reduction, and short beside a wall time
 _LONGEST_SECONDS = 0.04
@@ -14,21 +14,21 @@ def power_of_two_below(number: float) -> int:
     return 1 << max(math.floor(math.log2(max(number, 1.0))), 0)
 
 
-def sweep_seconds(system: System, form: Form) -> float:
+def sweep_seconds(system: System, ansatz: Ansatz) -> float:
     """What a sweep of one crowd costs on a typical core, within a factor of two or so."""
     n = system.electrons
     move = 40 + 6 * n + 0.08 * n * n
-    if form.jastrow == "flexible":
+    if ansatz.jastrow == "flexible":
         move += 50 + 20 * n
-    if form.orbitals == "hartree-fock":
+    if ansatz.orbitals == "hartree-fock":
         move += 80
-    if form.backflow:
+    if ansatz.backflow:
         move += 40 * n + n * n
     return 8e-9 * n * move
 
 
-def longest_block(system: System, form: Form) -> int:
+def longest_block(system: System, ansatz: Ansatz) -> int:
     """In sweeps."""
-    cost = sweep_seconds(system, form)
+    cost = sweep_seconds(system, ansatz)
     sweeps = max(_BLOCK_SECONDS / cost, min(_AMPLE_SWEEPS, _LONGEST_SECONDS / cost))
     return min(power_of_two_below(sweeps), 1024)

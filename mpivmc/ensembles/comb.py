@@ -11,7 +11,7 @@ import numpy as np
 from ..parallel.team import Team
 from ..sampling.crowds import Crowds, Walkers, to_lanes, to_walkers
 from ..simd import WIDTH
-from .desk import own_walkers
+from .rank_state import own_walkers
 
 _UNIT = 2**30
 
@@ -43,22 +43,25 @@ def resample(
 
 
 def comb(team: Team, name: str, total: int, slots: int, offset: float) -> None:
-    """Positions and notes travel. Streams stay with their slots, so that copies part ways."""
-    crowds = team.desk.ensembles[name]
-    positions, notes = to_walkers(crowds.positions.data), to_walkers(crowds.notes.data)
-    rows = np.concatenate([positions, notes[..., None]], axis=2)
-    rows = resample(team, rows, team.desk.weights, slots, total, offset)
-    crowds.positions.data[:], crowds.notes.data[:] = (
+    """Positions and ages travel. Streams stay with their slots, so that copies part ways."""
+    crowds = team.rank_state.ensembles[name]
+    positions, accumulators = (
+        to_walkers(crowds.positions.data),
+        to_walkers(crowds.accumulators.data),
+    )
+    rows = np.concatenate([positions, accumulators[..., None]], axis=2)
+    rows = resample(team, rows, team.rank_state.weights, slots, total, offset)
+    crowds.positions.data[:], crowds.accumulators.data[:] = (
         to_lanes(rows[..., :-1]),
         to_lanes(rows[..., -1]),
     )
 
 
 def spawn(team: Team, source: str, sources: int, target: str, slots: int, key: int) -> None:
-    """A new ensemble of any size, with a note for each electron, from evenly chosen walkers."""
-    positions = to_walkers(team.desk.ensembles[source].positions.data)
+    """A new ensemble of any size, with an age for each electron, from evenly chosen walkers."""
+    positions = to_walkers(team.rank_state.ensembles[source].positions.data)
     weights = np.full(len(positions), _UNIT)
     positions = resample(team, positions, weights, slots, sources * _UNIT, 0.5)
     own = own_walkers(team, slots, team.world.rank)
-    walkers = Walkers(positions, team.desk.streams(key, own), np.zeros(positions.shape[:2]))
-    team.desk.ensembles[target] = Crowds(own.start // WIDTH, walkers)
+    walkers = Walkers(positions, team.rank_state.streams(key, own), np.zeros(positions.shape[:2]))
+    team.rank_state.ensembles[target] = Crowds(own.start // WIDTH, walkers)

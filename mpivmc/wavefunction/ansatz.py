@@ -6,7 +6,7 @@ from ..hartree_fock.solution import HartreeFock
 
 
 @dataclass(frozen=True)
-class Form:
+class Ansatz:
     """The job's `wavefunction` keys of the same names, and the solved orbitals if it has any."""
 
     orbitals: str

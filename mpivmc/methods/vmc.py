@@ -2,10 +2,14 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Annotated
 
 import numpy as np
 
+from ..ensembles.densities import Grid, densities_of
+from ..ensembles.rank_state import copy
 from ..parallel.team import Team
+from ..records import Stored
 from ..results.curves import Trace
 from ..results.summaries import VmcSummary
 from ..sampling.averages import SQUARE
@@ -24,8 +28,6 @@ from ..statistics.blocking import Blocking, block
 from ..statistics.estimate import Estimate, format_estimate
 from ..statistics.series import BinnedSeries
 from ..statistics.walkers import diagnose, estimate_from_walkers
-from .densities import Grid, densities_of
-from .desk import copy
 from .pace import longest_block, power_of_two_below
 from .stage import Context, Findings, Progress
 from .walking import Measure
@@ -37,12 +39,16 @@ _SHORTEST_BLOCK = 16
 
 @dataclass
 class VmcState:
-    series: BinnedSeries = field(default_factory=lambda: BinnedSeries.empty(COLUMNS))
-    scatter_error: float = 0.0  # of the energy, from the walkers' own means
-    seconds: float = 0.0
+    series: Annotated[BinnedSeries, Stored("series")] = field(
+        default_factory=lambda: BinnedSeries.empty(COLUMNS)
+    )
+    scatter_error: Annotated[float, Stored("scatter_error")] = (
+        0.0  # of the energy, from the walkers' own means
+    )
+    seconds: Annotated[float, Stored("seconds")] = 0.0
 
 
-class Vmc:
+class VmcStage:
     name = "vmc"
 
     def __init__(self, context: Context, state: VmcState, warm_up: WarmUpState) -> None:
@@ -77,16 +83,16 @@ class Vmc:
     def advance(self, team: Team) -> None:
         context, series = self.context, self.state.series
         if series.steps == 0:
-            team.together(copy, MAIN, _ENSEMBLE, _STREAM_KEY)
+            team.collective(copy, MAIN, _ENSEMBLE, _STREAM_KEY)
         # Blocks grow with the run but ignore where it will end, so an extended run has the same.
         sweeps = max(power_of_two_below(series.steps) // 8, _SHORTEST_BLOCK)
-        sweeps = min(sweeps, longest_block(context.system, context.form))
+        sweeps = min(sweeps, longest_block(context.system, context.ansatz))
         width, grid = (
             min(series.width, sweeps),
             self._grid if context.job.sampling.densities else None,
         )
         reference = self._warm_up.energy
-        sums = team.order(
+        sums = team.assign(
             Measure(_ENSEMBLE, context.parameters, self._step, sweeps, reference, width, grid)
         )
         series.extend(sums["bins"] / context.walkers, width)
@@ -114,7 +120,7 @@ class Vmc:
         series = self.state.series
         if series.steps == 0:
             return
-        own, squares = np.split(walkers[_ENSEMBLE].notes / series.steps, 2, axis=1)
+        own, squares = np.split(walkers[_ENSEMBLE].accumulators / series.steps, 2, axis=1)
         shift, spreads = own[:, ENERGY].mean(), squares.mean(axis=0) - own.mean(axis=0) ** 2
 
         def estimate(column: int) -> Estimate:

@@ -1,4 +1,4 @@
-"""What each rank keeps between blocks, and the errands that fill, copy and collect it."""
+"""What each rank keeps between blocks, and the collective calls that fill, copy and collect it."""
 
 from dataclasses import dataclass, field
 
@@ -10,7 +10,7 @@ from ..sampling.crowds import Crowds, Walkers
 from ..sampling.sampler import Sampler
 from ..simd import WIDTH, seed_stream
 from ..systems import System
-from ..wavefunction.form import Form
+from ..wavefunction.ansatz import Ansatz
 
 # Walkers are independent, so the scatter among groups of them is an error bar for any sum.
 GROUPS = 32
@@ -19,7 +19,7 @@ _START, _STREAM = 0, 1  # the first key of a seed sequence: what its numbers are
 
 
 @dataclass
-class Desk:
+class RankState:
     """`ensembles` are this rank's parts of the named sets of walkers."""
 
     sampler: Sampler
@@ -50,41 +50,41 @@ def add_by_group(tally: Tally, name: str, first: int, values: np.ndarray) -> Non
         tally.add(name, values[crowd::period], slice(group, group + WIDTH))
 
 
-def set_up(team: Team, system: System, form: Form, seed: int) -> None:
-    team.desk = Desk(Sampler(system, form), seed)
+def set_up(team: Team, system: System, ansatz: Ansatz, seed: int) -> None:
+    team.rank_state = RankState(Sampler(system, ansatz), seed)
 
 
-def populate(team: Team, name: str, walkers: int, notes: int) -> None:
+def populate(team: Team, name: str, walkers: int, accumulators: int) -> None:
     """Makes new walkers, each from the seed and its own number."""
-    desk, own = team.desk, own_walkers(team, walkers, team.world.rank)
-    system = desk.sampler.system
+    rank, own = team.rank_state, own_walkers(team, walkers, team.world.rank)
+    system = rank.sampler.system
     positions = np.empty((len(own), system.electrons, system.dimensions))
     for position, walker in zip(positions, own, strict=True):
-        seeds = np.random.SeedSequence(desk.seed, spawn_key=(_START, walker))
+        seeds = np.random.SeedSequence(rank.seed, spawn_key=(_START, walker))
         np.random.default_rng(seeds).standard_normal(out=position)
     positions *= system.starting_spreads()[:, None]
-    new = Walkers(positions, desk.streams(0, own), np.zeros((len(own), notes)))
-    desk.ensembles[name] = Crowds(own.start // WIDTH, new)
+    new = Walkers(positions, rank.streams(0, own), np.zeros((len(own), accumulators)))
+    rank.ensembles[name] = Crowds(own.start // WIDTH, new)
 
 
 def copy(team: Team, source: str, target: str, key: int) -> None:
-    """Copies an ensemble's positions. The copy has blank notes, and the streams of `key`."""
-    crowds = team.desk.ensembles[source]
+    """Copies an ensemble's positions. The copy has blank accumulators, and the streams of `key`."""
+    crowds = team.rank_state.ensembles[source]
     walkers, first = crowds.walkers(), crowds.first * WIDTH
-    walkers.streams = team.desk.streams(key, range(first, first + len(walkers.streams)))
-    walkers.notes[:] = 0
-    team.desk.ensembles[target] = Crowds(crowds.first, walkers)
+    walkers.streams = team.rank_state.streams(key, range(first, first + len(walkers.streams)))
+    walkers.accumulators[:] = 0
+    team.rank_state.ensembles[target] = Crowds(crowds.first, walkers)
 
 
 def collect_walkers(team: Team) -> dict[str, Walkers]:
-    own = {name: crowds.walkers() for name, crowds in team.desk.ensembles.items()}
+    own = {name: crowds.walkers() for name, crowds in team.rank_state.ensembles.items()}
     parts = team.world.gather(own)
     return {name: Walkers.joined([part[name] for part in parts]) for name in own if parts}
 
 
 def collect_counts(team: Team) -> dict[str, np.ndarray]:
     """The counts are integers, so it does not matter when they are collected."""
-    counts, team.desk.counts = team.desk.counts, {}
+    counts, team.rank_state.counts = team.rank_state.counts, {}
     for name in sorted(counts):
         team.world.add_up(counts[name])
     return counts
@@ -95,8 +95,8 @@ def hand_out(team: Team, ensembles: dict[str, Walkers]) -> None:
     for name, walkers in ensembles.items():
         shares = [own_walkers(team, len(walkers.streams), rank) for rank in range(team.world.size)]
         parts = [(own.start // WIDTH, walkers.part(own.start, own.stop)) for own in shares]
-        team.together(_receive, name, parts=parts)
+        team.collective(_receive, name, parts=parts)
 
 
 def _receive(team: Team, name: str, parts: list[tuple[int, Walkers]] | None = None) -> None:
-    team.desk.ensembles[name] = Crowds(*team.world.scatter(parts or []))
+    team.rank_state.ensembles[name] = Crowds(*team.world.scatter(parts or []))

@@ -10,7 +10,7 @@ from ..hartree_fock.solution import HartreeFock
 from ..job import Job, default_alpha, default_beta
 from ..results.result import load
 from ..systems import Atom, Dot, System
-from ..wavefunction.form import Form
+from ..wavefunction.ansatz import Ansatz
 from ..wavefunction.terms import parameter_names
 
 
@@ -21,9 +21,9 @@ def system_of(job: Job) -> System:
     return Dot(keys.up, keys.down, keys.dimensions, keys.omega, keys.interaction)
 
 
-def form_of(job: Job, hartree_fock: HartreeFock | None) -> Form:
-    keys = job.wavefunction.model_dump(include=set(Form.__annotations__))
-    return Form(**keys, hartree_fock=hartree_fock)
+def ansatz_of(job: Job, hartree_fock: HartreeFock | None) -> Ansatz:
+    keys = job.wavefunction.model_dump(include=set(Ansatz.__annotations__))
+    return Ansatz(**keys, hartree_fock=hartree_fock)
 
 
 def solve_orbitals(job: Job) -> HartreeFock | None:
@@ -45,7 +45,7 @@ def starting_parameters(job: Job, folder: Path) -> np.ndarray:
 
     A `start_from` that is not in the current folder is looked for in `folder`, the job file's.
     """
-    trial, names = job.wavefunction, parameter_names(system_of(job), form_of(job, None))
+    trial, names = job.wavefunction, parameter_names(system_of(job), ansatz_of(job, None))
     for name in trial.coefficients:
         if name not in names:
             hint = "".join(

@@ -2,15 +2,17 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Annotated
 
 import numpy as np
 
+from ..ensembles.comb import spawn
+from ..ensembles.densities import Grid, densities_of, extrapolated
 from ..parallel.team import Team
+from ..records import Stored
 from ..results.summaries import DmcRun, DmcSummary
 from ..sampling.crowds import Walkers
 from ..statistics.extrapolation import Fit, extrapolate
-from .comb import spawn
-from .densities import Grid, densities_of, extrapolated
 from .pace import longest_block, power_of_two_below
 from .population import STUCK_SWEEPS, Population
 from .stage import Context, Findings, Progress
@@ -23,11 +25,13 @@ _FEWEST_BLOCKS = 64  # at each time step, before an error counts as met
 
 @dataclass
 class DmcState:
-    populations: list[Population] = field(default_factory=list)  # from the largest time step down
-    seconds: float = 0.0
+    populations: Annotated[list[Population], Stored("populations")] = field(
+        default_factory=list
+    )  # from the largest time step down
+    seconds: Annotated[float, Stored("seconds")] = 0.0
 
 
-class Dmc:
+class DmcStage:
     name = "dmc"
 
     def __init__(self, context: Context, state: DmcState, warm_up: WarmUpState) -> None:
@@ -35,7 +39,7 @@ class Dmc:
         self.context, self.state, self._warm_up = context, state, warm_up
         self._keys = keys = context.job.dmc
         # When all electrons move at once, one poor move rejects them all.
-        self._safe_step = context.system.diffusion_step / (2 if context.form.backflow else 1)
+        self._safe_step = context.system.diffusion_step / (2 if context.ansatz.backflow else 1)
         automatic = [float(f"{self._safe_step:.2g}") / parts for parts in (1, 2, 4)]
         self._steps = automatic if keys.time_steps == "auto" else sorted(keys.time_steps)[::-1]
 
@@ -79,7 +83,7 @@ class Dmc:
 
     def advance(self, team: Team) -> None:
         populations = self.state.populations
-        if populations and populations[-1].unsettled:
+        if populations and populations[-1].equilibration_blocks:
             number = len(populations) - 1
         elif len(populations) < len(self._steps):
             number = len(populations)
@@ -96,10 +100,10 @@ class Dmc:
         if number > 0:
             source, times = (f"dmc_{number - 1}", walkers), 1
             reference = self.state.populations[-1].reference
-        team.together(spawn, *source, f"dmc_{number}", walkers, _FIRST_STREAM_KEY + number)
+        team.collective(spawn, *source, f"dmc_{number}", walkers, _FIRST_STREAM_KEY + number)
         # The comb comes before the weights have spread by more than about a third.
         spread = math.sqrt(self._warm_up.variance) * step
-        longest = min(longest_block(context.system, context.form), 32)
+        longest = min(longest_block(context.system, context.ansatz), 32)
         sweeps = min(power_of_two_below(0.4 / max(spread, 1e-9)), longest)
         blocks = math.ceil(times * context.system.relaxation_time / (sweeps * step))
         return Population(step, sweeps, max(blocks, 8), reference)
@@ -116,7 +120,7 @@ class Dmc:
 
     def progress(self) -> Progress:
         last, runs = self.state.populations[-1], self._runs()
-        if last.unsettled or len(runs) < len(self._steps):
+        if last.equilibration_blocks or len(runs) < len(self._steps):
             return Progress(
                 0.0, f"equilibrating at time step {last.time_step:g}: E = {last.reference:.6g}"
             )
@@ -173,7 +177,7 @@ class Dmc:
 
     def _faults(self, run: DmcRun, population: Population) -> list[str]:
         blocking, smaller = population.trace().blocking(), "Use smaller dmc.time_steps"
-        least_acceptance = 0.6 if self.context.form.backflow else 0.85
+        least_acceptance = 0.6 if self.context.ansatz.backflow else 0.85
         checks = {
             f"the step is too large to extrapolate from, with {run.acceptance:.0%} of the moves "
             f"accepted. {smaller}, such as {self._safe_step:.2g} and below.": (

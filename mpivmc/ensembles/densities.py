@@ -8,7 +8,7 @@ from ..results.curves import Densities, Plane, Profile, shell_volumes
 from ..sampling import histograms
 from ..simd import LaneArray, Table
 from ..systems import System
-from .desk import GROUPS, Desk
+from .rank_state import GROUPS, RankState
 
 _BINS, _PLANE_BINS = 128, 64
 _UP, _DOWN, _EQUAL, _OPPOSITE = range(4)
@@ -27,22 +27,22 @@ class Grid:
     def edges(self) -> np.ndarray:
         return self.reach * np.linspace(0, 1, _BINS + 1) ** (2 if self.quadratic else 1)
 
-    def make_room(self, desk: Desk, stage: str) -> None:
+    def make_room(self, rank: RankState, stage: str) -> None:
         """Also on a rank without walkers, since all ranks add up the same arrays."""
-        if f"{stage}_radial" not in desk.counts:
-            desk.counts[f"{stage}_radial"] = np.zeros((GROUPS, 4, _BINS + 1), np.int64)
-            desk.counts[f"{stage}_plane"] = np.zeros((_PLANE_BINS + 1,) * 2, np.int64)
+        if f"{stage}_radial" not in rank.counts:
+            rank.counts[f"{stage}_radial"] = np.zeros((GROUPS, 4, _BINS + 1), np.int64)
+            rank.counts[f"{stage}_plane"] = np.zeros((_PLANE_BINS + 1,) * 2, np.int64)
 
 
 def count_snapshots(
-    desk: Desk, stage: str, grid: Grid, snapshots: LaneArray, groups: np.ndarray, spread: int
+    rank: RankState, stage: str, grid: Grid, snapshots: LaneArray, groups: np.ndarray, spread: int
 ) -> None:
-    system = desk.sampler.system
+    system = rank.sampler.system
     axes = LaneArray(2, of=(system.dimensions,))
     axes.data[:] = np.eye(2, system.dimensions)[..., None]
-    counts = (Table(desk.counts[f"{stage}_{kind}"], np.int64) for kind in ("radial", "plane"))
+    counts = (Table(rank.counts[f"{stage}_{kind}"], np.int64) for kind in ("radial", "plane"))
     where = system.up, grid.reach, grid.quadratic, axes, Table(groups, np.int64), spread
-    desk.sampler.call(histograms.count, snapshots, *where, *counts)
+    rank.sampler.call(histograms.count, snapshots, *where, *counts)
 
 
 def densities_of(

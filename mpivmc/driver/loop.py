@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Protocol
 
 from ..errors import Paused, RunError
+from ..methods.stage import Progress
 from ..parallel import signals
 from ..parallel.team import Team
+from ..records import to_tree
 from ..results.result import Result
 from ..simd import Kernel
 from ..storage import atomic, hdf5
-from ..storage.trees import to_tree
 from .calculation import Calculation
-from .stage import Progress
 
 
 class Display(Protocol):

@@ -28,15 +28,15 @@ def tunable_step(context: Context, size: float) -> Step:
 
 
 def first_size(context: Context) -> float:
-    together = context.system.electrons if context.form.backflow else 1
+    together = context.system.electrons if context.ansatz.backflow else 1
     return (0.5 * context.system.length / together**0.25) ** _power(context)
 
 
 def retuned(context: Context, size: float, acceptance: float) -> float:
     """A better size. Acceptance falls about as the tail of a normal distribution in the length."""
-    best = _BEST_ACCEPTANCE[context.job.sampling.method, context.form.backflow]
+    best = _BEST_ACCEPTANCE[context.job.sampling.method, context.ansatz.backflow]
     tail, largest = NormalDist().inv_cdf, math.inf
-    if tunable_step(context, size).overshoots(context.system, context.form):
+    if tunable_step(context, size).overshoots(context.system, context.ansatz):
         # Acceptance then barely depends on the step, and the best one is set by the core's size.
         best, largest = 0.5, _CORE_STEP * context.system.length**2
     stretch = tail(best / 2) / tail(min(max(acceptance, 0.01), 0.99) / 2)

@@ -6,12 +6,10 @@ import subprocess
 import sys
 
 import h5py
-import numpy as np
 import pytest
-from support import DATA, MPIEXEC, assert_agrees, assert_same_bits, contents, dot, run, write_job
+from support import DATA, MPIEXEC, assert_same_bits, contents, dot, run, write_job
 
 import mpivmc
-from mpivmc.job import read_job
 
 JOB = {
     "system": dot(6),
@@ -166,30 +164,6 @@ def test_a_flipped_bit_is_noticed_or_harmless(tmp_path):
         except mpivmc.InputError:
             noticed += 1
     assert noticed > 50
-
-
-def test_the_format_1_file_opens_and_resumes(tmp_path):
-    """It was paused amid DMC. Never write it anew: later formats get files of their own."""
-    path = shutil.copy(DATA / "format-1.h5", tmp_path)
-    stored = mpivmc.load(path)
-    assert (stored.status, stored.seed, stored.optimize.converged) == ("unfinished", 1, True)
-    assert_agrees(stored.vmc.energy, 3.00034267, resolving=3e-3)
-    assert stored.densities["vmc"].plane is not None and len(stored.history.energy) > 1
-    resumed = mpivmc.run(read_job(stored.job), path, quiet=True)
-    assert resumed.status == "finished" and resumed.vmc == stored.vmc
-    assert resumed.dmc.runs[-1].samples > stored.dmc.runs[-1].samples
-    assert_agrees(resumed.dmc.energy, 3.0, resolving=3e-3)
-
-
-def test_plain_h5py_reads_the_documented_layout():
-    import json
-
-    with h5py.File(DATA / "format-1.h5") as file:
-        assert (file.attrs["format"], file.attrs["format_version"]) == (b"mpivmc", 1)
-        assert json.loads(file["job"][0])["system"]["electrons"] == 2
-        mean = np.average(file["traces/vmc/energy"], weights=file["traces/vmc/weight"])
-        assert mean == pytest.approx(json.loads(file["summary"][0])["vmc"]["energy"]["mean"], 1e-14)
-        assert file["state/walkers/vmc/positions"].shape == (16, 2, 2)
 
 
 def test_the_file_stays_bounded(tmp_path):

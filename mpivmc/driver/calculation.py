@@ -4,39 +4,44 @@ import functools
 import importlib.metadata
 import platform
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
+from ..ensembles import rank_state
 from ..hartree_fock.solution import HartreeFock
 from ..job import Job
+from ..methods.dmc import DmcStage, DmcState
+from ..methods.optimize import OptimizeStage, OptimizeState
+from ..methods.stage import Context, Findings, Stage
+from ..methods.vmc import VmcStage, VmcState
+from ..methods.warm_up import WarmUpStage, WarmUpState
 from ..parallel.team import Team
+from ..records import Stored
 from ..results.result import Result
 from ..results.summaries import HartreeFockSummary
 from ..sampling.crowds import Walkers
 from ..simd import processor_name
 from ..version import __version__
 from ..wavefunction.terms import parameter_names
-from . import desk
-from .dmc import Dmc, DmcState
-from .optimize import Optimize, OptimizeState
-from .problem import form_of, system_of
-from .stage import Context, Findings, Stage
-from .vmc import Vmc, VmcState
-from .warm_up import WarmUp, WarmUpState
+from .problem import ansatz_of, system_of
 
 
 @dataclass
 class State:
-    parameters: np.ndarray
-    hartree_fock: HartreeFock | None = None
-    first_warm_up: WarmUpState = field(default_factory=WarmUpState)  # for the optimisation
-    optimize: OptimizeState = field(default_factory=OptimizeState)
-    warm_up: WarmUpState = field(default_factory=WarmUpState)  # for what is measured
-    vmc: VmcState = field(default_factory=VmcState)
-    dmc: DmcState = field(default_factory=DmcState)
-    walkers: dict[str, Walkers] = field(default_factory=dict)
-    counts: dict[str, np.ndarray] = field(default_factory=dict)
+    parameters: Annotated[np.ndarray, Stored("parameters")]
+    hartree_fock: Annotated[HartreeFock | None, Stored("hartree_fock")] = None
+    first_warm_up: Annotated[WarmUpState, Stored("first_warm_up")] = field(
+        default_factory=WarmUpState
+    )  # for the optimisation
+    optimize: Annotated[OptimizeState, Stored("optimize")] = field(default_factory=OptimizeState)
+    warm_up: Annotated[WarmUpState, Stored("warm_up")] = field(
+        default_factory=WarmUpState
+    )  # for what is measured
+    vmc: Annotated[VmcState, Stored("vmc")] = field(default_factory=VmcState)
+    dmc: Annotated[DmcState, Stored("dmc")] = field(default_factory=DmcState)
+    walkers: Annotated[dict[str, Walkers], Stored("walkers")] = field(default_factory=dict)
+    counts: Annotated[dict[str, np.ndarray], Stored("counts")] = field(default_factory=dict)
 
 
 class Calculation:
@@ -44,32 +49,36 @@ class Calculation:
 
     def __init__(self, job: Job, state: State) -> None:
         assert job.sampling.seed is not None and job.sampling.walkers != "auto"
-        system, form = system_of(job), form_of(job, state.hartree_fock)
-        names, sampling = parameter_names(system, form), job.sampling
+        system, ansatz = system_of(job), ansatz_of(job, state.hartree_fock)
+        names, sampling = parameter_names(system, ansatz), job.sampling
         self.state = state
         self.context = context = Context(
-            job, system, form, names, state.parameters, int(sampling.walkers), job.sampling.seed
+            job, system, ansatz, names, state.parameters, int(sampling.walkers), job.sampling.seed
         )
         self.stages: list[Stage] = []
         if job.optimize:
-            self.stages.append(WarmUp(context, state.first_warm_up, first=True, last=False))
-            self.stages.append(Optimize(context, state.optimize, state.first_warm_up))
+            self.stages.append(WarmUpStage(context, state.first_warm_up, first=True, last=False))
+            self.stages.append(OptimizeStage(context, state.optimize, state.first_warm_up))
         if job.vmc or job.dmc:
-            self.stages.append(WarmUp(context, state.warm_up, first=not job.optimize, last=True))
+            self.stages.append(
+                WarmUpStage(context, state.warm_up, first=not job.optimize, last=True)
+            )
         if job.vmc:
-            self.stages.append(Vmc(context, state.vmc, state.warm_up))
+            self.stages.append(VmcStage(context, state.vmc, state.warm_up))
         if job.dmc:
-            self.stages.append(Dmc(context, state.dmc, state.warm_up))
+            self.stages.append(DmcStage(context, state.dmc, state.warm_up))
 
     def hand_out(self, team: Team) -> None:
         """Gives the ranks the problem and any stored walkers."""
-        team.together(desk.set_up, self.context.system, self.context.form, self.context.seed)
-        desk.hand_out(team, self.state.walkers)
+        team.collective(
+            rank_state.set_up, self.context.system, self.context.ansatz, self.context.seed
+        )
+        rank_state.hand_out(team, self.state.walkers)
 
     def collect(self, team: Team) -> None:
         """Brings the state up to date with what the ranks hold."""
-        self.state.walkers = team.together(desk.collect_walkers)
-        for name, counts in team.together(desk.collect_counts).items():
+        self.state.walkers = team.collective(rank_state.collect_walkers)
+        for name, counts in team.collective(rank_state.collect_counts).items():
             self.state.counts[name] = self.state.counts.get(name, 0) + counts
 
     def result(self, team: Team) -> Result:

@@ -10,7 +10,7 @@ import numpy as np
 from ..parallel.team import Team
 from ..sampling.crowds import Walkers
 from ..systems import System
-from ..wavefunction.form import Form
+from ..wavefunction.ansatz import Ansatz
 
 if TYPE_CHECKING:
     from ..job import Job
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 class Context:
     job: Job
     system: System
-    form: Form
+    ansatz: Ansatz
     names: list[str]
     parameters: np.ndarray  # the optimisation changes them in place
     walkers: int

@@ -1,19 +1,21 @@
 """Tunes the step, and walks until the walkers have forgotten where they started."""
 
 from dataclasses import dataclass, field
+from typing import Annotated
 
 import numpy as np
 
+from ..ensembles.rank_state import populate
 from ..parallel.team import Team
+from ..records import Stored
 from ..sampling.averages import SQUARE
 from ..sampling.crowds import Walkers
 from ..sampling.kernels import ACCEPTANCE, ENERGY, EXTERNAL, KINETIC, PAIR_DISTANCE
 from ..statistics.estimate import ROUNDING
 from . import tuning
-from .desk import populate
 from .pace import longest_block, power_of_two_below
 from .stage import Context, Findings, Progress
-from .walking import GROUP_MEANS, NOTES, Settle, mean_and_error
+from .walking import ACCUMULATORS, GROUP_MEANS, Settle, mean_and_error
 
 MAIN = "main"  # the ensemble that warms up and optimises, and from which the others start
 
@@ -26,22 +28,28 @@ _WATCHED = [ENERGY, EXTERNAL, PAIR_DISTANCE]
 class WarmUpState:
     """After tuning come windows that double in length, until two in a row agree."""
 
-    step: float = 0.0
-    rounds: int = 0
-    windows: int = 0
-    sweeps: int = 0  # of the present window
-    present: np.ndarray = field(default_factory=lambda: np.zeros(GROUP_MEANS))
-    previous: np.ndarray = field(default_factory=lambda: np.zeros(GROUP_MEANS))
-    settled: bool = False
+    step: Annotated[float, Stored("step_size")] = 0.0
+    rounds: Annotated[int, Stored("tuning_rounds")] = 0
+    windows: Annotated[int, Stored("windows")] = 0
+    sweeps: Annotated[int, Stored("sweeps")] = 0  # of the present window
+    present: Annotated[np.ndarray, Stored("present")] = field(
+        default_factory=lambda: np.zeros(GROUP_MEANS)
+    )
+    previous: Annotated[np.ndarray, Stored("previous")] = field(
+        default_factory=lambda: np.zeros(GROUP_MEANS)
+    )
+    settled: Annotated[bool, Stored("settled")] = False
     # What later stages need to know of the trial function.
-    energy: float = 0.0
-    variance: float = 0.0
-    kinetic: float = 0.0
-    outermost: float = 0.0  # the mean radius of a walker's outermost electron
-    seconds: float = 0.0
+    energy: Annotated[float, Stored("energy")] = 0.0
+    variance: Annotated[float, Stored("variance")] = 0.0
+    kinetic: Annotated[float, Stored("kinetic")] = 0.0
+    outermost: Annotated[float, Stored("outermost")] = (
+        0.0  # the mean radius of a walker's outermost electron
+    )
+    seconds: Annotated[float, Stored("seconds")] = 0.0
 
 
-class WarmUp:
+class WarmUpStage:
     name = "warm-up"
 
     def __init__(self, context: Context, state: WarmUpState, first: bool, last: bool) -> None:
@@ -56,12 +64,12 @@ class WarmUp:
         if state.rounds == 0:
             state.step = tuning.first_size(context)
             if self._first:
-                team.together(populate, MAIN, context.walkers, NOTES)
+                team.collective(populate, MAIN, context.walkers, ACCUMULATORS)
         is_tuning = state.rounds < _TUNING_ROUNDS
         sweeps = _TUNING_SWEEPS if is_tuning else self._window()
-        sweeps = min(sweeps, longest_block(context.system, context.form))
+        sweeps = min(sweeps, longest_block(context.system, context.ansatz))
         step = tuning.tunable_step(context, state.step)
-        sums = team.order(Settle(MAIN, context.parameters, step, sweeps, state.energy))
+        sums = team.assign(Settle(MAIN, context.parameters, step, sweeps, state.energy))
         state.outermost = float(sums["outermost"]) / context.walkers
         if is_tuning:
             state.rounds += 1

@@ -5,10 +5,11 @@ from hypothesis import strategies as st
 from scipy import stats
 from support import assert_agrees, atom, dot, published, run
 
+from mpivmc.ensembles import comb
 from mpivmc.errors import RunError
+from mpivmc.methods import dmc
 from mpivmc.parallel.team import Team
 from mpivmc.parallel.world import World
-from mpivmc.stages import comb, dmc
 
 POOR_DOT = {"alpha": 0.9, "beta": 0.6}  # whose VMC energy is 3.0075
 
@@ -75,7 +76,7 @@ def test_a_planted_walker_never_gives_a_quiet_wrong_energy(monkeypatch, place, g
 
     def advance(population, team, context, number, grid):
         if population.series.steps == 10:
-            walker = team.desk.ensembles[f"dmc_{number}"].positions.data[0, ..., 0]
+            walker = team.rank_state.ensembles[f"dmc_{number}"].positions.data[0, ..., 0]
             walker[0] = gap + (-walker[1] if place == "node" else 0.0)
         usual(population, team, context, number, grid)
 

@@ -30,7 +30,7 @@ class Shells(Protocol):
 
 
 @component
-class Central(NamedTuple):
+class CentralField(NamedTuple):
     shells: Shells
     angular: Harmonics
     makeup: Table  # [orbital]: its shell, its harmonic, and that one's degree
@@ -74,9 +74,11 @@ class Central(NamedTuple):
         self.shells.add_dilation(dilation)
 
 
-def central(shells: Shells, orbitals: Sequence[tuple[int, int, int]], axes: int) -> Central:
+def central_field(
+    shells: Shells, orbitals: Sequence[tuple[int, int, int]], axes: int
+) -> CentralField:
     """From each orbital's (shell, l, m)."""
     highest = max(l for _, l, _ in orbitals)
     makeup = [(shell, labels(highest, axes).index((l, m)), l) for shell, l, m in orbitals]
     table = LaneArray(max(shell for shell, _, _ in orbitals) + 1, 3)
-    return Central(shells, harmonics(highest, axes), Table(makeup, int), table)
+    return CentralField(shells, harmonics(highest, axes), Table(makeup, int), table)
