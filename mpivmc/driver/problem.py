@@ -7,17 +7,20 @@ import numpy as np
 
 from ..errors import InputError
 from ..hartree_fock.solution import HartreeFock
-from ..job import Job, default_alpha, default_beta
+from ..job import Job
 from ..results.result import load
 from ..systems import Atom, Dot, System
+from ..systems.atom.keys import AtomKeys
+from ..systems.dot.keys import DotKeys
 from ..wavefunction.ansatz import Ansatz
 from ..wavefunction.terms import parameter_names
 
 
 def system_of(job: Job) -> System:
     keys = job.system
-    if keys.omega is None:
+    if isinstance(keys, AtomKeys):
         return Atom(keys.up, keys.down, keys.charge, keys.interaction)
+    assert isinstance(keys, DotKeys)
     return Dot(keys.up, keys.down, keys.dimensions, keys.omega, keys.interaction)
 
 
@@ -56,8 +59,8 @@ def starting_parameters(job: Job, folder: Path) -> np.ndarray:
                 "The summary of a run lists the names under 'parameters'."
             )
     values = {
-        "alpha": default_alpha(job.system, trial.jastrow),
-        "beta": default_beta(job.system, trial.orbitals),
+        "alpha": job.system.default_alpha(trial.jastrow),
+        "beta": job.system.default_beta(trial.orbitals),
     }
     if trial.start_from is not None:
         values |= _inherited(job, Path(trial.start_from).expanduser(), folder)

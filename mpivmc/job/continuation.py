@@ -3,8 +3,9 @@
 import json
 from typing import Any, NoReturn
 
-from mpivmc.errors import InputError
-from mpivmc.job.schema import PARSERS, STAGES, Job
+from ..errors import InputError
+from .job import Job
+from .sections import STAGES
 
 _SAMPLES = ("vmc.samples", "dmc.samples")
 _TARGETS = ("vmc.target_error", "dmc.target_error")
@@ -24,7 +25,7 @@ def check_continuation(stored: Job, wanted: Job) -> Job:
 
     _check_stages(stored, wanted)
     before, after = stored.flat(), wanted.flat()
-    for key in sorted(PARSERS, key=lambda key: key in _FOLLOWERS):
+    for key in sorted(before | after, key=lambda key: key in _FOLLOWERS):
         section = key.partition(".")[0]
         if section != "checkpoint" and getattr(stored, section) is not None:
             _check_change(key, before.get(key), after.get(key), stored)

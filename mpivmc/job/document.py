@@ -10,8 +10,10 @@ from typing import Any
 
 import yaml
 
-from mpivmc.job import limits
-from mpivmc.job.faults import quote
+from ..keys.faults import quote
+
+_MOST_LEVELS = 10
+_MOST_VALUES = 10_000  # keys count too, and an alias counts as all that it stands for
 
 # YAML forbids control characters even in comments, where a Windows code page read as Latin-1 puts
 # them, and it takes some others for line ends.
@@ -84,8 +86,8 @@ class _TreeBuilder:
         return found
 
     def node(self, event: Any, depth: int) -> Any:
-        if depth > limits.YAML_DEPTH:
-            raise _error(event, f"nested deeper than the limit of {limits.YAML_DEPTH} levels")
+        if depth > _MOST_LEVELS:
+            raise _error(event, f"nested deeper than the limit of {_MOST_LEVELS} levels")
         if isinstance(event, yaml.AliasEvent):
             return self.alias(event)
         if event.tag and not re.fullmatch(r"tag:yaml\.org,2002:\w+", event.tag):
@@ -136,8 +138,8 @@ class _TreeBuilder:
 
     def add(self, values: int, event: Any) -> None:
         self.count += values
-        if self.count > limits.YAML_VALUES:
-            limit = f"the limit of {limits.YAML_VALUES} keys and values"
+        if self.count > _MOST_VALUES:
+            limit = f"the limit of {_MOST_VALUES} keys and values"
             raise _error(event, f"the file passes {limit}, counting what its aliases expand to")
 
 

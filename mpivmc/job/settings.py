@@ -1,55 +1,51 @@
 """What the user asked for, gathered key by key from a file, a dict and overrides."""
 
-from collections.abc import Mapping
+import itertools
+from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
-from mpivmc.errors import InputError
-from mpivmc.job import limits
-from mpivmc.job.document import Key
-from mpivmc.job.faults import Fault, quote
-from mpivmc.job.keys import key_named, scanned_key, section_named
-from mpivmc.job.schema import PARSERS, STAGES
-from mpivmc.job.values import items, plain, truth
-
-_MAY_BE_EMPTY = ("optimize.fixed", "wavefunction.coefficients")
+from ..errors import InputError
+from ..keys.faults import Fault, quote
+from ..keys.values import truth
+from .document import Key
+from .names import key_named, scanned_key, section_named
+from .scan import MOST_POINTS, listed_values
+from .sections import STAGES
 
 
 class Settings:
-    """Parsed values by dotted key, with the place where each was written."""
+    """Values by dotted key, unchecked so far, with the place where each was written."""
 
     def __init__(self, source: str = "") -> None:
-        self.source = source
+        self.source, self.folder = source, Path(source).parent
         self.given: dict[str, Any] = {}  # under a stage's bare name: whether it runs
-        self.scan: dict[str, tuple[Any, ...]] = {}
+        self.scan: dict[str, list[Any]] = {}
         self._places: dict[str, str] = {}
         self._in_this_layer: set[str] = set()
         self._overriding = False
 
-    def read(self, mapping: Mapping[Any, Any]) -> None:
-        """Take in a whole job."""
-        self._add_layer(mapping, self.source, overriding=False)
-
-    def override(self, changes: Mapping[str, Any], place: str) -> None:
-        """Replace values that were given before."""
-        self._add_layer(changes, place, overriding=True)
+    def add(self, mapping: Mapping[Any, Any], place: str, overriding: bool = False) -> None:
+        """Takes in a whole job, or changes to the values that were given before."""
+        self._in_this_layer, self._overriding = set(), overriding
+        self._add_entries("", mapping, place)
 
     def error(self, fault: Fault, place: str | None = None) -> InputError:
         """The fault with its place: that of its key, or else of the section that lacks the key."""
         if place is None:
-            candidates = f"scan.{fault.key}", fault.key, fault.key.partition(".")[0]
+            entries = [key for key in self._places if key.startswith(f"{fault.key}.")]
+            section = fault.key.partition(".")[0]
+            named = [key for key in entries if quote(key.split(".", 2)[-1]) in fault.problem]
+            candidates = f"scan.{fault.key}", *named, fault.key, *entries, section
             place = next(filter(None, map(self._places.get, candidates)), self.source)
         return InputError(f"{place}: {fault}" if place else str(fault))
-
-    def _add_layer(self, mapping: Mapping[Any, Any], place: str, overriding: bool) -> None:
-        self._in_this_layer, self._overriding = set(), overriding
-        self._add_entries("", mapping, place)
 
     def _add_entries(self, prefix: str, mapping: Mapping[Any, Any], origin: str) -> None:
         for name, value in mapping.items():
             in_file = isinstance(name, Key) and not self._overriding
             place = f"{self.source}, line {name.line}" if in_file else origin
             try:
-                self._add(f"{prefix}{name}", plain(value), place)
+                self._add(f"{prefix}{name}", value, place)
             except Fault as fault:
                 raise self.error(fault, place) from None
 
@@ -62,16 +58,11 @@ class Settings:
         elif section == "scan":
             key = scanned_key(rest)
             self._claim(f"scan.{key}", place)
-            self._add_scan(key, value)
+            self._add_scan(key, _plain(value))
         else:
-            name, dot, entry = rest.partition(".")
-            key = key_named(section, name)
-            if dot and key != "wavefunction.coefficients":
-                raise Fault(key, f"has no part {quote(entry)}; give it a value of its own")
-            self._claim(f"{key}{dot}{entry.lower()}", place)
-            if dot:
-                value = self.given.get(key, {}) | _parse(key, {entry: value})
-            self._add_value(key, value)
+            key = key_named(section, rest)
+            self._claim(key, place)
+            self._add_value(key, _plain(value))
 
     def _claim(self, key: str, place: str) -> None:
         if key in self._in_this_layer:
@@ -85,7 +76,7 @@ class Settings:
         if section == "scan":
             for key in list(self.scan) if self._overriding else ():
                 self._add_scan(key, None)
-        if value is None or value == "":
+        if not isinstance(value, Mapping) and (value := _plain(value)) in (None, ""):
             value = {}
         if isinstance(value, Mapping):
             if section in STAGES:
@@ -106,10 +97,12 @@ class Settings:
     def _add_value(self, key: str, value: Any) -> None:
         if value is None and key == "wavefunction.jastrow":
             raise Fault(key, "null is ambiguous here; write none, pade or flexible")
-        if value is None:
+        if self._overriding:
+            self.given = {k: v for k, v in self.given.items() if not k.startswith(f"{key}.")}
+        if value is None and key.count(".") == 1:
             self.given.pop(key, None)
         else:
-            self.given[key] = _parse(key, value)
+            self.given[key] = value
             self._start_stage_of(key)
         if self._overriding and key in self.scan:
             # The scan would hide the override, so it narrows to that value.
@@ -121,7 +114,7 @@ class Settings:
             self.scan.pop(key, None)
             self._places.pop(f"scan.{key}", None)
         else:
-            self.scan[key] = _parse_scan(key, value)
+            self.scan[key] = listed_values(key, value)
             self._start_stage_of(key)
 
     def _start_stage_of(self, key: str) -> None:
@@ -140,26 +133,11 @@ def _switch(section: str, value: Any) -> bool:
     raise Fault(section, f"must hold indented 'key: value' lines {hint}, not {quote(value)}")
 
 
-def _parse(key: str, value: Any, label: str = "") -> Any:
-    if value == "" and key not in _MAY_BE_EMPTY:
-        raise Fault(label or key, "has no value; give one, or leave the key out")
-    try:
-        return PARSERS[key](value)
-    except ValueError as error:
-        raise Fault(label or key, str(error)) from None
-
-
-def _parse_scan(key: str, value: Any) -> tuple[Any, ...]:
-    label = f"scan.{key}"
-    if key == "wavefunction.coefficients" or isinstance(value, Mapping):
-        raise Fault(label, "a scan takes a list of plain values, such as [0.1, 0.5, 1.0]")
-    given = items(value)
-    if not 1 <= len(given) <= limits.SCAN_POINTS:
-        raise Fault(label, f"must list from 1 to {limits.SCAN_POINTS} values")
-    if None in given:
-        raise Fault(label, "lists null; give each point a value")
-    parsed = tuple(_parse(key, item, label) for item in given)
-    if len(set(parsed)) < len(parsed):
-        repeated = next(item for item in parsed if parsed.count(item) > 1)
-        raise Fault(label, f"gives {quote(repeated)} more than once; each point must differ")
-    return parsed
+def _plain(value: Any, depth: int = 0) -> Any:
+    """A copy in Python's own types, in which a list ends just past the longest allowed."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, str | bytes) or not isinstance(value, Iterable) or depth > 4:
+        return value
+    if isinstance(value, Mapping):
+        return {str(name): _plain(entry, depth + 1) for name, entry in value.items()}
+    return [_plain(item, depth + 1) for item in itertools.islice(value, MOST_POINTS + 1)]

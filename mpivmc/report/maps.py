@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..job import stored_system
 from ..results.curves import ESTIMATES, Profile, shell_volumes
 from ..results.result import Result
 from .figures import legend_below, new_figure, verbatim
@@ -28,11 +29,11 @@ def _radial_figure(results: list[Result], title: str) -> tuple[Figure, Any, bool
     """An atom's shells show only in electrons per unit of radius, on a logarithmic axis."""
     systems = [result.job["system"] for result in results]
     axes_counts = {system["dimensions"] for system in systems}
-    has_atoms = any(system["kind"] == "atom" for system in systems)
-    by_radius = has_atoms or len(axes_counts) > 1
+    has_nuclei = any(stored_system(system).has_nuclei for system in systems)
+    by_radius = has_nuclei or len(axes_counts) > 1
     label = "electrons per unit of radius (1/bohr)" if by_radius else _DENSITY[axes_counts.pop()]
     figure, axes = new_figure(title, "distance from the centre (bohr)", label)
-    if has_atoms:
+    if has_nuclei:
         axes.set_xscale("log")
     return figure, axes, by_radius
 

@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from ..job import stored_system
 from ..results.result import Result
 
 Rows = list[list[str]]
@@ -13,12 +14,7 @@ _VMC_ESTIMATES = ("energy", "variance", "kinetic", "external", "repulsion", "pai
 
 
 def system_name(result: Result) -> str:
-    system = result.job["system"]
-    count = f"{system['electrons']} electron{'s' * (system['electrons'] > 1)}"
-    parts = [system.get("element") or f"{system['dimensions']}D dot", count]
-    parts += [f"omega = {system['omega']:g}"] if "omega" in system else []
-    parts += [f"spin {system['spin']}"] * (system["spin"] != 0)
-    return ", ".join(parts + ["no interaction"] * (not system["interaction"]))
+    return stored_system(result.job["system"]).label
 
 
 def trial_name(result: Result) -> str:

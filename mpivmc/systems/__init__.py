@@ -1,11 +1,46 @@
-"""What is simulated: the potential, the shells that fill, and the scales of length and time."""
+"""The kinds of system. Each is a folder, whose `keys.py` declares its part of a job.
 
-from typing import TypeAlias
+Nothing is imported before it is used: reading a job needs no numba, and sampling no pydantic.
+"""
 
-from .atom import Atom, Nucleus
-from .dot import Dot, Trap
+from __future__ import annotations
 
-System: TypeAlias = Atom | Dot
-Potential: TypeAlias = Nucleus | Trap
+import importlib
+from typing import TYPE_CHECKING, Any
 
-__all__ = ["Atom", "Dot", "Nucleus", "Potential", "System", "Trap"]
+if TYPE_CHECKING:
+    from .keys import SystemKeys
+    from .system import Atom, Dot, Nucleus, Potential, System, Trap
+
+# A folder, and the class in its keys.py. Among those of one `kind`, the last to claim a job wins.
+_BUILT_IN = {
+    "dot": "DotKeys",
+    "atom": "AtomKeys",
+}
+_registered: dict[str, type[SystemKeys]] = {}
+
+__all__ = ["Atom", "Dot", "Nucleus", "Potential", "System", "Trap", "kinds", "register"]
+
+
+def kinds() -> list[type[SystemKeys]]:
+    """The `system` section of every kind, the built-in ones first."""
+    built_in = [
+        getattr(importlib.import_module(f".{folder}.keys", __name__), name)
+        for folder, name in _BUILT_IN.items()
+    ]
+    return [*built_in, *_registered.values()]
+
+
+def register(kind: type[SystemKeys]) -> type[SystemKeys]:
+    """Adds a kind from outside the package: a subclass of `SystemKeys`. Also a decorator."""
+    needed = {"kind", "electrons", "dimensions", "spin", "interaction"}
+    if missing := needed - kind.model_fields.keys():
+        raise TypeError(f"{kind.__name__} must declare the keys {', '.join(sorted(missing))}")
+    _registered[f"{kind.__module__}.{kind.__qualname__}"] = kind
+    return kind
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(".system", __name__), name)

@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 
 from mpivmc.errors import InputError
 from mpivmc.job import parse_duration, read_job
-from mpivmc.job.schema import PARSERS, SECTIONS
+from mpivmc.job.names import declared_keys
+from mpivmc.job.sections import SECTIONS
 from mpivmc.job.text import decode
 
 CLEAN = """\
@@ -105,7 +106,7 @@ ALIAS_BOMB = "a0: &a0 [x, x]\n" + "".join(
         ("  omega: 1e999", 4, ["system.omega", "finite"]),
         ("  omega: 0", 4, ["system.omega", "greater than 0"]),
         ("  omega:", 4, ["system.omega", "no value"]),
-        ("  omega: [1, 2]", 4, ["scan"]),
+        ("  spin: [0, 2]", 4, ["scan"]),
         ("  omega:1\n  spin: 0", 4, ["space after the colon"]),
         ("  spin: 1", 4, ["system.spin", "even"]),
         ("wavefunction:\n  beta: -1", 5, ["wavefunction.beta"]),
@@ -120,7 +121,7 @@ ALIAS_BOMB = "a0: &a0 [x, x]\n" + "".join(
         ("dmc:\n  time_steps: [0.1, 0.2\nvmc:", 5, ["bracket"]),
         ("scan:\n  system.omega: [1,5, 2,5]", 5, ["decimal comma", "1.5"]),
         ("scan:\n  omega: [1, 2]", 5, ["system.omega"]),
-        ("scan:\n  system.spin: [0, 1]", 5, ["system.spin", "scan point 1"]),
+        ("scan:\n  system.spin: [1, 3]", 5, ["system.spin", "scan point spin=1"]),
         ("---\nvmc:", 4, ["second document"]),
         ("vmc: !!python/name:math.pi", 4, ["tag"]),
         ("vmc: &loop [*loop]", 4, ["alias"]),
@@ -214,7 +215,8 @@ ANYTHING = st.recursive(
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=3), inner),
     max_leaves=4,
 )
-ANY_KEY = st.sampled_from([*PARSERS, *SECTIONS, "scan", *(f"scan.{key}" for key in PARSERS)])
+KEYS = [*declared_keys(), "wavefunction.coefficients.a"]
+ANY_KEY = st.sampled_from([*KEYS, *SECTIONS, "scan", *(f"scan.{key}" for key in KEYS)])
 
 
 @settings(seeded, max_examples=300)
@@ -260,5 +262,8 @@ def test_bad_durations(text):
 
 
 def test_reading_a_job_imports_nothing_heavy():
-    code = "import sys, mpivmc.job; print({'numpy', 'numba', 'h5py', 'mpi4py'} & set(sys.modules))"
+    code = (
+        "import sys, mpivmc.job; mpivmc.job.read_job({'system': {'kind': 'dot', 'electrons': 2}})"
+    )
+    code += "; print({'numpy', 'numba', 'h5py', 'mpi4py'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

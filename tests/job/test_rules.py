@@ -1,14 +1,10 @@
 """Defaults, and the combinations of keys that are refused."""
 
-from pathlib import Path
-
 import pytest
 
 from mpivmc.errors import InputError
 from mpivmc.job import read_job
-from mpivmc.job.elements import SYMBOLS
-from mpivmc.job.schema import PARSERS
-from mpivmc.job.shells import ATOM_ORBITALS
+from mpivmc.keys.elements import SYMBOLS
 
 
 def dot(electrons, *overrides):
@@ -28,7 +24,6 @@ def test_hund_spins():
     assert [dot(n, "system.dimensions=3").system.spin for n in (5, 8, 14, 20)] == [3, 0, 6, 0]
     spins = {"H": 1, "C": 2, "N": 3, "O": 2, "Ne": 0, "Mn": 5, "Zn": 0, "Eu": 7, "Rn": 0}
     assert {element: atom(element).system.spin for element in spins} == spins
-    assert ATOM_ORBITALS == 59
 
 
 def test_a_negative_spin_has_more_electrons_down():
@@ -104,8 +99,8 @@ FREE = "system.interaction=false"
         ("He", ["system.dimensions=2"], "system.dimensions"),
         ("Li+", [], "for an ion"),
         ("No", [], "from H to Rn"),
-        ("He", ["wavefunction.orbitals=oscillator"], "use hydrogenic"),
-        (2, ["wavefunction.orbitals=hydrogenic"], "use oscillator"),
+        ("He", ["wavefunction.orbitals=oscillator"], "must be hydrogenic or"),
+        (2, ["wavefunction.orbitals=hydrogenic"], "must be oscillator or"),
         (7, [HF], "6 or 12 electrons"),
         (6, [HF, "system.spin=2"], "spin 0"),
         (132, [HF], "at most 110"),
@@ -116,11 +111,9 @@ FREE = "system.interaction=false"
         ("He", [HF, "wavefunction.alpha=2"], "wavefunction.alpha: does not apply"),
         (2, [FREE, "wavefunction.beta=1"], "wavefunction.beta: needs a Jastrow"),
         (2, [FREE, "system.dimensions=1", "wavefunction.jastrow=pade"], "cusp"),
-        (1, ["wavefunction.jastrow=flexible"], "two electrons"),
         (2, ["wavefunction.one_body_order=3"], "only with jastrow: flexible"),
         (2, ["wavefunction.pair_scale=3"], "flexible or backflow"),
         (2, [BACKFLOW, "wavefunction.coefficients.a=nan"], "'a' must be a finite"),
-        (1, [BACKFLOW], "wavefunction.backflow"),
         (2, [BACKFLOW, FREE], "wavefunction.backflow"),
         ("He", [BACKFLOW, "wavefunction.backflow_centre_order=1"], "at least 2"),
         (2, ["sampling.step_length=1"], "importance takes time_step"),
@@ -142,6 +135,28 @@ def test_refusals(system, overrides, message):
         job_for(system, *overrides)
 
 
-def test_every_key_is_documented():
-    page = (Path(__file__).parents[2] / "docs" / "job-file.md").read_text(encoding="utf-8")
-    assert [key for key in PARSERS if f"`{key.partition('.')[2]}`" not in page] == []
+@pytest.mark.parametrize(
+    ("element", "overrides", "bound"),
+    [
+        ("He", ["system.electrons=3"], False),
+        ("H", ["system.electrons=3"], False),
+        ("H", ["system.electrons=2", "system.spin=2"], False),
+        ("O", ["system.electrons=10"], False),
+        ("N", ["system.electrons=8"], False),
+        ("H", ["system.electrons=2"], True),
+        ("F", ["system.electrons=10"], True),
+        ("He", ["system.spin=2"], True),
+        ("He", ["system.electrons=3", FREE], True),
+    ],
+)
+def test_electrons_that_are_not_bound_are_warned_of(element, overrides, bound):
+    warnings = atom(element, *overrides).system.warnings
+    assert ["not bound" in warning for warning in warnings] == ([] if bound else [True])
+
+
+@pytest.mark.parametrize("system", [1, "H"])
+def test_terms_of_pairs_are_nothing_for_one_electron(system):
+    keys = "{jastrow: flexible, beta: 1, two_body_order: 3, backflow: true, pair_scale: 2}"
+    job = job_for(system, f"wavefunction={keys}", "optimize=")
+    assert job == job_for(system, "optimize=")
+    assert job.wavefunction.parameter_groups == ("alpha",)

@@ -6,7 +6,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ..simd import Real, Vector, component, dot, splat
+from ...simd import Real, Vector, component, dot, splat
 
 
 @component

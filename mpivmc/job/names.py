@@ -1,8 +1,16 @@
 """Recognise dotted keys however they are spelled, and guess what an unknown one was meant to be."""
 
-from mpivmc.job.faults import Fault, closest, listing
-from mpivmc.job.schema import PARSERS, SECTIONS
-from mpivmc.job.values import word
+import functools
+from typing import Any, get_args, get_origin
+
+from pydantic import BaseModel
+
+from ..keys.faults import Fault, closest, listing, quote
+from ..keys.values import word
+from ..systems import kinds
+from ..systems.keys import SystemKeys
+from .models import models_of
+from .sections import SECTIONS
 
 TOP_LEVEL = (*SECTIONS, "scan")
 
@@ -32,6 +40,28 @@ _OTHER_NAMES = {
 }
 
 
+def declared_keys() -> dict[str, bool]:
+    """The dotted keys of all kinds, and whether each may hold a mapping."""
+    return _keys_of(*kinds())
+
+
+@functools.cache
+def _keys_of(*known: type[SystemKeys]) -> dict[str, bool]:
+    keys: dict[str, bool] = {}
+    for kind in known:
+        for section, model in models_of(kind).items():
+            for name, field in model.model_fields.items():
+                key = f"{section}.{name}"
+                keys[key] = keys.get(key) or _may_be_mapping(field.annotation)
+    return keys
+
+
+def _may_be_mapping(annotation: Any) -> bool:
+    if get_origin(annotation) is None:
+        return isinstance(annotation, type) and issubclass(annotation, BaseModel)
+    return get_origin(annotation) is dict or any(map(_may_be_mapping, get_args(annotation)))
+
+
 def spelling(name: str) -> str:
     """The usual spelling of one part of a key."""
     usual = word(name)
@@ -40,7 +70,7 @@ def spelling(name: str) -> str:
 
 def full_keys(name: str) -> list[str]:
     """The dotted keys that end in this name, such as the three kinds of `samples`."""
-    return [key for key in PARSERS if key.endswith(f".{name}")]
+    return [key for key in declared_keys() if key.endswith(f".{name}")]
 
 
 def section_named(name: str) -> str:
@@ -55,12 +85,15 @@ def section_named(name: str) -> str:
     raise Fault(name[:60], f"unknown section; the sections are {listing(TOP_LEVEL, 'and')}")
 
 
-def key_named(section: str, name: str) -> str:
-    """The dotted key with this name in the section."""
-    key = f"{section}.{spelling(name)}"
-    if key not in PARSERS:
+def key_named(section: str, dotted: str) -> str:
+    """The dotted key with this name in the section. The name may go on to an entry of a mapping."""
+    name, dot, entry = dotted.partition(".")
+    key, declared = f"{section}.{spelling(name)}", declared_keys()
+    if key not in declared:
         raise Fault(f"{section}.{name[:60]}", _unknown_key(section, spelling(name)))
-    return key
+    if dot and not declared[key]:
+        raise Fault(key, f"has no part {quote(entry)}; give it a value of its own")
+    return f"{key}{dot}{entry.strip()}"
 
 
 def scanned_key(name: str) -> str:
@@ -79,7 +112,8 @@ def scanned_key(name: str) -> str:
 
 
 def _names_in(*sections: str) -> list[str]:
-    return [name for section in sections for name in SECTIONS[section].model_fields]
+    parts = (key.split(".") for key in declared_keys())
+    return [name for section, name in parts if section in sections]
 
 
 def _move_to(homes: list[str]) -> str:

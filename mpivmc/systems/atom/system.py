@@ -5,7 +5,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ..simd import Real, Vector, component, dot, norm, rough_inverse_root, splat
+from ...simd import Real, Vector, component, dot, norm, rough_inverse_root, splat
 
 _MADELUNG = sorted(
     ((n, l) for n in range(1, 8) for l in range(min(n, 4))), key=lambda nl: (sum(nl), nl[0])

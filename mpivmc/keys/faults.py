@@ -14,6 +14,10 @@ class Fault(ValueError):
         self.problem = problem
 
 
+class MissingFile(Fault):
+    """A file that the job names is not there. A run that has begun goes on without it."""
+
+
 def closest(word: str, candidates: Iterable[str]) -> str | None:
     """The candidate that `word` is most likely a misspelling of."""
     matches = difflib.get_close_matches(word[:100], list(candidates), n=1, cutoff=0.65)

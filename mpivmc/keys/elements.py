@@ -1,6 +1,10 @@
 """The periodic table, from hydrogen to radon."""
 
-from mpivmc.job.faults import closest, quote
+from typing import Annotated
+
+from pydantic import BeforeValidator, WithJsonSchema
+
+from .faults import closest, quote
 
 _TABLE = """
     H hydrogen  He helium
@@ -49,3 +53,8 @@ def element_symbol(value: object) -> str:
     elif name := closest(word, NAMES):
         problem += f"; did you mean {_SYMBOL_OF[name]} ({name})?"
     raise ValueError(problem)
+
+
+Element = Annotated[
+    str, BeforeValidator(element_symbol), WithJsonSchema({"type": "string", "examples": [*SYMBOLS]})
+]

@@ -1,0 +1,1 @@
+"""What the keys of a job are declared with: sections, types of value, and faults."""

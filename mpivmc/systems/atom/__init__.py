@@ -1,0 +1,1 @@
+"""Electrons around one fixed nucleus."""

@@ -1,0 +1,1 @@
+"""Electrons in an isotropic harmonic trap."""
