@@ -8,12 +8,12 @@ from .version import __version__
 
 if TYPE_CHECKING:
     from .evaluation import evaluate
+    from .readers.series_file import read_series
     from .results.curves import shell_volumes
     from .results.result import Result, load, load_all
     from .running import run
     from .statistics.blocking import block
     from .statistics.estimate import Estimate
-    from .storage.series_file import read_series
 
 # Imported on first use: signal handlers and BLAS settings must be in place before numpy and numba.
 _HOMES = {
@@ -23,7 +23,7 @@ _HOMES = {
     "evaluate": "evaluation",
     "load": "results.result",
     "load_all": "results.result",
-    "read_series": "storage.series_file",
+    "read_series": "readers.series_file",
     "run": "running",
     "shell_volumes": "results.curves",
 }

@@ -6,9 +6,10 @@ import importlib.util
 from support import ROOT
 
 LAYERS = [
-    "version", "errors", "records", "simd", "job", "systems", "hartree_fock", "wavefunction",
-    "sampling", "statistics", "parallel", "storage", "optimize", "results", "ensembles", "methods",
-    "driver", "report", "running", "evaluation", "cli", "__init__", "__main__",
+    "version", "errors", "records", "readers", "simd", "job", "systems", "hartree_fock",
+    "wavefunction", "sampling", "statistics", "parallel", "storage", "optimize", "results",
+    "ensembles", "methods", "driver", "report", "running", "evaluation", "cli", "__init__",
+    "__main__",
 ]  # fmt: skip
 OWNERS = {"mpi4py": "parallel", "numba": "simd", "llvmlite": "simd", "h5py": "storage"}
 

@@ -67,10 +67,12 @@ def parser() -> argparse.ArgumentParser:
     add("--csv", action="store_true", help="one row for each result")
 
     add = command(results.blocking)
-    add("file", type=Path, help="a result, or a series in text, CSV or .npy")
+    add("file", help="a result, or a series in text, CSV or .npy; - is standard input")
     add("--json", action="store_true", help="print JSON")
     add("--plot", type=Path, metavar="F", help=plot)
     add("--column", help="a number from 1, or a name; for a result, vmc or dmc_0, dmc_1, ...")
+    add("--weights", metavar="COLUMN", help="the column that holds the samples' weights")
+    add("--raw", choices=["float64"], help="the file is nothing but little-endian doubles")
     add("--skip", type=int, default=0, metavar="N", help="leave out the first N rows")
 
     add = command(results.density)

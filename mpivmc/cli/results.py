@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import dataclasses
 import json
+import os
 import sys
+import warnings
 from argparse import Namespace
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 
-from ..errors import InputError
+from ..errors import InputError, InputWarning
+from . import outputs
 
 if TYPE_CHECKING:
     from ..results.result import Result
-
-Part = TypeVar("Part")
+    from ..statistics.blocking import Blocking
 
 
 def show(results: dict[str, Result], several: bool) -> None:
@@ -41,43 +44,46 @@ def summary(options: Namespace) -> None:
         summaries = [{"file": name, **result.summary()} for name, result in results.items()]
         print(json.dumps(summaries if several else summaries[0], indent=2, allow_nan=False))
     elif options.csv:
-        sys.stdout.write(tables.as_csv(tables.full_precision(results)))
+        sys.stdout.write(tables.as_csv(tables.full_precision(_legible(results))))
     else:
-        show(results, several)
+        show(_legible(results), several)
 
 
 def blocking(options: Namespace) -> None:
     """find the error of a result, or of any series"""
     from ..report import tables
     from ..results.result import load
-    from ..statistics.blocking import block
     from ..statistics.estimate import format_estimate
     from ..storage.hdf5 import is_hdf5
-    from ..storage.series_file import read_series
 
-    _check_target(options.plot, [options.file])
-    sweeps = None
-    if is_hdf5(options.file):
-        if options.skip:
+    path = Path(options.file)
+    outputs.check(options.plot, outputs.FIGURE, path)
+    named, rows, sweeps = {}, [], None
+    # Looking into a pipe would use up its first bytes.
+    if options.file != "-" and os.path.isfile(path) and is_hdf5(path):
+        if options.skip or options.weights or options.raw:
             raise InputError(
-                "--skip is for other programs' series: a result starts in equilibrium."
+                "--skip, --weights and --raw are for other programs' series: a result starts in "
+                "equilibrium, and knows its weights."
             )
-        result = load(options.file)
+        result = load(path)
         name = options.column or ("vmc" if result.vmc else next(reversed(result.traces), "vmc"))
-        trace = _chosen(result.traces, name, "energy trace", options.file)
-        analysis, sweeps = result.blocking(name), trace.sweeps
+        analysis, sweeps = result.blocking(name), result.traces[name].sweeps
+        named, rows = {"trace": name}, tables.trace_names(result, name)
     else:
-        column = int(options.column) if (options.column or "").isdecimal() else options.column
-        analysis = block(read_series(options.file, column, options.skip))
+        analysis = _block_series(options)
     if options.plot:
         from ..report import figures
 
-        _write(options.plot, figures.image(figures.blocking_curve(analysis, sweeps), options.plot))
+        with figures.plain_text():
+            figure = figures.blocking_curve(analysis, sweeps, named.get("trace"))
+            outputs.write(options.plot, figures.image(figure, options.plot))
     if options.json:
         keys = "mean", "error", "autocorrelation", "samples", "reliable", "warnings"
-        print(json.dumps({key: getattr(analysis, key) for key in keys}, indent=2, allow_nan=False))
+        found = named | {key: getattr(analysis, key) for key in keys}
+        print(json.dumps(found, indent=2, allow_nan=False))
     else:
-        rows = [
+        rows += [
             ["mean", format_estimate(analysis.mean, analysis.error)],
             ["autocorrelation", f"{analysis.autocorrelation:.3g}"],
             ["samples", str(analysis.samples)],
@@ -87,32 +93,60 @@ def blocking(options: Namespace) -> None:
     _warn(analysis.warnings)
 
 
+def _block_series(options: Namespace) -> Blocking:
+    """With the reader's warnings among its own, so that `--json` has them too."""
+    from ..readers.series_file import read_columns
+    from ..statistics.blocking import block
+
+    columns = [options.column] + [options.weights] * (options.weights is not None)
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            values = read_columns(options.file, columns, options.skip, bool(options.raw))
+        analysis = block(*values.T)
+    except MemoryError:
+        raise InputError(
+            f"{options.file} does not fit in the memory. Pipe in only its one column, or "
+            "average neighbouring samples first."
+        ) from None
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"{options.file}: {error}. Check --weights.") from None
+    left_out = [str(each.message) for each in caught if each.category is InputWarning]
+    return dataclasses.replace(analysis, warnings=(*left_out, *analysis.warnings))
+
+
 def density(options: Namespace) -> None:
     """print or draw the radial one-body density"""
     from ..report import tables
     from ..results.curves import ESTIMATES
     from ..results.result import load
 
-    for target in options.csv, options.plot:
-        _check_target(target, [options.file])
+    outputs.check(options.csv, outputs.TABLE, options.file)
+    outputs.check(options.plot, outputs.FIGURE, options.file)
     result = load(options.file)
     if not result.job["sampling"]["densities"]:
         raise InputError(
             f"{options.file} has no densities: its job set sampling.densities to false."
         )
     estimate = options.estimate or result.best_densities or "vmc"
-    profile = getattr(_chosen(result.densities, estimate, "density", options.file), options.part)
+    if estimate not in result.densities:
+        have = ", ".join(result.densities)
+        fix = f"It has: {have}." if have else "Run a vmc or dmc stage first."
+        raise InputError(f"{options.file} has no density {estimate!r}. {fix}")
+    profile = getattr(result.densities[estimate], options.part)
     if options.plot:
         from ..report import figures, maps
 
         is_pairs = options.part in ("equal", "opposite")
-        figure = (maps.pair_distances if is_pairs else maps.radial_density)(result, estimate)
-        _write(options.plot, figures.image(figure, options.plot))
+        with figures.plain_text():
+            figure = (maps.pair_distances if is_pairs else maps.radial_density)(result, estimate)
+            outputs.write(options.plot, figures.image(figure, options.plot))
     columns = profile.edges[:-1], profile.edges[1:], profile.density, profile.error
     rows = zip(*(column.tolist() for column in columns), strict=True)
     text = tables.as_csv([["r_low", "r_high", "density", "error"], *rows])
     if options.csv:
-        _write(options.csv, text.encode())
+        outputs.write(options.csv, text.encode())
     elif not options.plot:
         sys.stdout.write(text)
     beyond = f"a count of {profile.outside:.2g} lies beyond r = {profile.edges[-1]:g}"
@@ -124,34 +158,19 @@ def report(options: Namespace) -> None:
     from ..report.page import page
     from ..results.result import load_all
 
-    _check_target(options.output, options.files)
-    _write(options.output, page(load_all(options.files)).encode(errors="replace"))
+    outputs.check(options.output, outputs.PAGE, *options.files)
+    outputs.write(options.output, page(_legible(load_all(options.files))).encode(errors="replace"))
 
 
-def _chosen(parts: dict[str, Part], name: str, kind: str, path: Path) -> Part:
-    if name not in parts:
-        have = f"It has: {', '.join(parts)}." if parts else "Run a vmc or dmc stage first."
-        raise InputError(f"{path} has no {kind} {name!r}. {have}")
-    return parts[name]
+def _legible(results: dict[str, Result]) -> dict[str, Result]:
+    """A byte of a file's name that is no UTF-8 can be neither printed nor drawn, so spell it."""
+    return {
+        os.fsencode(name).decode(errors="backslashreplace"): result
+        for name, result in results.items()
+    }
 
 
-def _warn(warnings: Iterable[str]) -> None:
+def _warn(texts: Iterable[str]) -> None:
     sys.stdout.flush()
-    for warning in warnings:
-        print(f"warning: {warning}", file=sys.stderr)
-
-
-def _check_target(target: Path | None, sources: Sequence[Path]) -> None:
-    from ..storage.hdf5 import is_hdf5
-
-    if target is None or not target.is_file():
-        return
-    if is_hdf5(target) or any(source.exists() and target.samefile(source) for source in sources):
-        raise InputError(f"writing to {target} would destroy data. Choose another name.")
-
-
-def _write(path: Path, content: bytes) -> None:
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}. Choose another place.") from None
+    for text in texts:
+        print(f"warning: {text}", file=sys.stderr)

@@ -2,14 +2,15 @@
 
 import io
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
+import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..errors import InputError
 from ..results.curves import Trace
 from ..results.result import Result
 from ..statistics.blocking import Blocking
@@ -20,6 +21,16 @@ VARIANCE = "variance (hartree²)"
 
 _TRACE_POINTS = 256
 _UNITS = {"system.omega": " (hartree)", "wavefunction.beta": " (1/bohr)"}
+
+
+def plain_text() -> AbstractContextManager[None]:
+    """Make and save figures in here, whatever the user's matplotlibrc says.
+
+    LaTeX may be absent, and would take a file's name for commands.
+    """
+    return matplotlib.rc_context(
+        {"text.usetex": False, "text.parse_math": True, "svg.image_inline": True}
+    )
 
 
 def new_figure(title: str, x_label: str, y_label: str) -> tuple[Figure, Any]:
@@ -44,17 +55,18 @@ def verbatim(text: str) -> str:
 def image(figure: Figure, name: str | Path) -> bytes:
     """The figure in the format that a file name's extension asks for."""
     kind = Path(name).suffix.lower().lstrip(".")
-    if kind not in ("png", "svg", "pdf"):
-        raise InputError(f"cannot tell what to draw in {name}. End it in .png, .svg or .pdf.")
     content = io.BytesIO()
     figure.savefig(content, format=kind, dpi=150)
     return content.getvalue()
 
 
-def blocking_curve(analysis: Blocking, sweeps: int | None = None) -> Figure:
-    """`sweeps` is the length of one entry of a run's trace."""
+def blocking_curve(
+    analysis: Blocking, sweeps: int | None = None, trace: str | None = None
+) -> Figure:
+    """`sweeps` is the length of one entry of a run's trace, and `trace` its name for the title."""
     unit, of = ("sweeps", "energy (hartree)") if sweeps else ("samples", "mean")
-    figure, axes = new_figure("Blocking", f"block length ({unit})", f"error of the {of}")
+    title = f"Blocking of {trace}" if trace else "Blocking"
+    figure, axes = new_figure(title, f"block length ({unit})", f"error of the {of}")
     sizes, level = analysis.block_sizes * (sweeps or 1), analysis.level
     axes.errorbar(
         sizes,

@@ -31,6 +31,7 @@ summary { cursor: pointer; font-weight: 600 }
 
 
 def page(results: Mapping[str, Result]) -> str:
+    """The HTML that describes one result, or compares several, given by their names."""
     several = len(results) > 1
     title = f"{len(results)} runs" if several else tables.system_name(next(iter(results.values())))
     parts = [f"<h1>{escape(title)}</h1>"]
@@ -111,4 +112,5 @@ def _gallery(drawn: Iterator[Figure]) -> str:
         title = escape(figure.axes[0].get_title())
         return f'<img alt="{title}" src="data:image/svg+xml;base64,{data}">'
 
-    return f'<div class="row">{"".join(map(tag, drawn))}</div>'
+    with figures.plain_text():  # the figures are only made as they are asked for
+        return f'<div class="row">{"".join(map(tag, drawn))}</div>'

@@ -77,6 +77,17 @@ def _dmc_rows(result: Result) -> Rows:
     ]
 
 
+def trace_names(result: Result, chosen: str) -> Rows:
+    """Rows that say what an energy trace is, and which others the result has."""
+    meanings = {"vmc": "the VMC energy"}
+    for number, run in enumerate(result.dmc.runs if result.dmc else []):
+        meanings[f"dmc_{number}"] = f"the DMC energy at time step {run.time_step:g}"
+    rows = [["trace", f"{chosen}, {meanings[chosen]}"]]
+    if others := [name for name in meanings if name in result.traces and name != chosen]:
+        rows.append(["other traces", f"{', '.join(others)}; choose with --column"])
+    return rows
+
+
 def varying_keys(results: Iterable[Result]) -> list[str]:
     """The job keys in which results differ, the system's first. Seeds do not count."""
     jobs = [result.job_keys() for result in results]

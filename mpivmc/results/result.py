@@ -18,9 +18,8 @@ from .summaries import DmcRun, DmcSummary, HartreeFockSummary, OptimizeSummary, 
 
 _ARRAYS = ("history", "traces", "densities")
 _NO_STAGE = "Run a vmc or dmc stage first."
-_OF_OTHER_STAGES = re.compile(
-    r"DMC|\bdmc\.|[Oo]ptimisation|\boptimize\.|start_from"
-)  # in a warning's text
+# What marks a warning as none of VMC's.
+_OF_OTHER_STAGES = re.compile(r"DMC|\bdmc\.|[Oo]ptimisation|\boptimize\.|start_from")
 
 
 @dataclass(frozen=True, eq=False)

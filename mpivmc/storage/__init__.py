@@ -1,1 +1,1 @@
-"""Files: the HDF5 checkpoint, and other programs' series. Only rank 0 comes here."""
+"""The HDF5 file that is both checkpoint and result. Only rank 0 comes here."""

@@ -2,7 +2,8 @@
 
 import csv
 import re
-from collections import Counter
+from itertools import zip_longest
+from statistics import mode
 from typing import NamedTuple
 
 from mpivmc.errors import InputError
@@ -10,13 +11,13 @@ from mpivmc.errors import InputError
 # A spreadsheet's "#N/A" or "#DIV/0!" is a missing value, which must not pass for a comment.
 _SHEET_ERROR = r"#(?:N/A|NV\b|[A-Z/0]+[!?]|#+(?=[,;]))"
 _COMMENT = re.compile(rf"(?:(?<![^\s\d])(?!{_SHEET_ERROR})#|(?<!\S)(?:[%!@]|//)).*")
-_COMMENT_MARKS = ("#", "%", "!", "@", "//")
 
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|nan|inf(?:inity)?)", re.ASCII)
 _MISSING = re.compile(rf"(?i:n/?a|null|none|-?nan\S*)|\*+|{_SHEET_ERROR}")
 _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])(?:[dq]|(?=[+-]\d{3}$))")  # 1.0D-03 and 1.0-100
 _DECIMAL_COMMA = re.compile(r"[+\u2212-]?\d+,\d+(?:[eEdD][+-]?\d+)?")
-_QUOTED = re.compile(r'"[^"]*"')
+_LONE_DECIMAL_COMMA = re.compile(rf"(?<!\S){_DECIMAL_COMMA.pattern}(?!\S)")
+_GROUPED = re.compile(r"[+-]?(?:\d{1,3}|[1-9]\d{0,2},\d{3})")
 
 
 class Dialect(NamedTuple):
@@ -33,10 +34,9 @@ class Dialect(NamedTuple):
 
     def number(self, field: str) -> float | None:
         """The field's value, which may be a NaN, or None if it is no number."""
-        if self.decimal_comma:
-            if "." in field:
-                return None  # it may be there to group thousands
-            field = field.replace(",", ".")
+        if self.decimal_comma and "." in field:
+            return None  # it may be there to group thousands
+        field = field.replace(",", ".") if self.decimal_comma else field
         field = field.lower().replace("\u2212", "-")
         if "." in field or "d" in field:
             field = _FORTRAN_EXPONENT.sub("e", field)
@@ -46,32 +46,36 @@ class Dialect(NamedTuple):
         """Whether the field is a number, or the mark of a missing one."""
         return self.number(field) is not None or bool(_MISSING.fullmatch(field))
 
+    def is_cut(self, field: str, above: list[str]) -> bool:
+        """Whether a field is only the start of a number like those above it."""
+        values = [value for value in map(self.number, above) if value is not None]
+        if len(values) < 8 or not re.fullmatch(r"[+-]?[\d.,]*(?:[eEdD][+-]?\d*)?", field):
+            return False
+        if (value := self.number(field)) is None:
+            return True
+        tail, *tails = (len(each.lstrip("+-0123456789")) for each in [field, *above])
+        if min(tails) == max(tails) > 0:  # a fixed format
+            return tail < tails[0]
+        # In a free one, a cut matters only if it takes the point or an exponent, and then it shows.
+        is_far = abs(value - sum(values) / len(values)) > 2 * (max(values) - min(values))
+        is_short = tail <= 1 and len(field) < min(map(len, above))
+        return is_far and (is_short or "e" in "".join(above).lower())
+
 
 def strip_comments(text: str) -> str:
     """The same lines without their comments."""
-    if not any(mark in text for mark in _COMMENT_MARKS):
-        return text
-    return "\n".join(
-        _COMMENT.sub("", line) if "#" in line or not _is_plain(line) else line
-        for line in text.split("\n")
-    )
-
-
-def _is_plain(line: str) -> bool:
-    return not ("%" in line or "!" in line or "@" in line or "//" in line)
+    return _COMMENT.sub("", text) if any(mark in text for mark in "#%!@/") else text
 
 
 def detect_dialect(lines: dict[int, str]) -> Dialect:
     """The dialect of a file's first lines, given by line number and without comments."""
     with_digits = [line for line in lines.values() if re.search(r"\d", line)]
     body = with_digits[len(with_digits) // 2 :]  # clear of any title
-    unquoted = [_QUOTED.sub("quoted", line) for line in body]
+    unquoted = [re.sub(r'"[^"]*"', "quoted", line) for line in body]
 
-    delimiter = next((mark for mark in ";|" if _mostly(mark, unquoted)), None)
-    if delimiter is None and _commas_separate(unquoted):
-        delimiter = ","
-    if delimiter is None and _tabs_separate(unquoted):
-        delimiter = "\t"
+    bare = [_LONE_DECIMAL_COMMA.sub("", line) for line in unquoted]
+    marks = [mark for mark in ";|," if 2 * sum(mark in line for line in bare) > len(bare)]
+    delimiter = marks[0] if marks else "\t" if _tabs_separate(unquoted) else None
 
     fields = [field for line in body for field in Dialect(delimiter).split(line)]
     with_comma = sum(bool(_DECIMAL_COMMA.fullmatch(field)) for field in fields)
@@ -84,23 +88,10 @@ def detect_dialect(lines: dict[int, str]) -> Dialect:
     return dialect
 
 
-def _mostly(mark: str, lines: list[str]) -> bool:
-    return 2 * sum(mark in line for line in lines) > len(lines)
-
-
-def _commas_separate(lines: list[str]) -> bool:
-    """Whether most lines have a comma that cannot be a decimal one."""
-    without_decimals = [
-        " ".join(word for word in line.split() if not _DECIMAL_COMMA.fullmatch(word))
-        for line in lines
-    ]
-    return _mostly(",", without_decimals)
-
-
 def _tabs_separate(lines: list[str]) -> bool:
     """Whether single tabs part the fields, rather than helping spaces to align them."""
-    tabs = Counter(line.count("\t") for line in lines)
-    if not lines or tabs[0] or 10 * max(tabs.values()) < 9 * len(lines):
+    tabs = [line.count("\t") for line in lines]
+    if not lines or 0 in tabs or tabs.count(mode(tabs)) < 0.9 * len(lines):
         return False
     aligning = sum(bool(re.search(r"\t\t\S|\d +[+-]?\d+(?:[.,\s]|$)", line)) for line in lines)
     return 2 * aligning <= len(lines)
@@ -108,21 +99,12 @@ def _tabs_separate(lines: list[str]) -> bool:
 
 def _refuse_thousands(lines: dict[int, str], dialect: Dialect) -> None:
     """Beside 987, the value 1,034 may be a little more, or about one."""
-    columns: dict[int, list[tuple[int, str]]] = {}
-    for number, line in lines.items():
-        for index, field in enumerate(dialect.split(line)):
-            if dialect.number(field) is not None:
-                columns.setdefault(index, []).append((number, field))
-    for column in columns.values():
-        grouped = [(number, field) for number, field in column if "," in field]
-        if 0 < len(grouped) < len(column) and all(
-            re.fullmatch(r"[+-]?(?:\d{1,3}|[1-9]\d{0,2},\d{3})", field) for _, field in column
-        ):
-            number, field = grouped[0]
-            raise InputError(
-                f"line {number}: the comma in {field!r} may mark decimals or thousands. "
-                "Write decimal points, and no thousands separators."
-            )
+    rows = ([(number, field) for field in dialect.split(line)] for number, line in lines.items())
+    for cells in zip_longest(*rows, fillvalue=(0, "")):
+        column = [(number, field) for number, field in cells if dialect.number(field) is not None]
+        grouped = [f"line {n}: the comma in {field!r}" for n, field in column if "," in field]
+        if 0 < len(grouped) < len(column) and all(_GROUPED.fullmatch(x) for _, x in column):
+            raise InputError(f"{grouped[0]} may mark decimals or thousands. Write 1.034 or 1034.")
 
 
 def _one_column_or_two(lines: dict[int, str]) -> Dialect:

@@ -8,8 +8,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mpivmc.errors import InputError
-from mpivmc.storage.series_file import read_series
+from mpivmc.errors import InputError, InputWarning
+from mpivmc.readers.series_file import read_columns, read_series, read_table
+
+pytestmark = pytest.mark.filterwarnings("error")
 
 SERIES = [-2.5, -3.025, 0.001]
 
@@ -56,6 +58,10 @@ SPELLINGS = {
     "Fortran": " -0.25D+01\n -3.025d0\n  1.0D-03\n",
     "Fortran, long exponent": "-0.25+001\n-3.025+000\n1.0-003\n",
     "typographic minus": "\u22122.5\n\u22123.025\n0.001\n",
+    "Armadillo": "ARMA_MAT_TXT_FN008\n3 1\n  -2.5\n  -3.025\n  1e-03\n",
+    "Armadillo, with steps": "ARMA_MAT_TXT_FN008\n3 2\n 1 -2.5\n 2 -3.025\n 3 1e-03\n",
+    "Markdown": "| step | energy |\n|---|---|\n| 1 | -2.5 |\n| 2 | -3.025 |\n| 3 | 0.001 |\n",
+    "an empty column of notes": "energy,notes\n-2.5,\n-3.025,\n0.001,\n",
     "joined files": "energy\n-2.5\n-3.025\nenergy\n0.001\n",
 }
 
@@ -133,8 +139,16 @@ def test_a_bad_sample_is_refused_with_its_line(
         ('Helium\n""\nenergy\n2.5\n""\n2.6\n', "line 5: the value is missing"),
         ("", "holds no data"),
         ("energy\n", "no column of numbers"),
-        (gzip.compress(b"1.0\n", mtime=0), "gzip"),
-        (np.arange(9.0).tobytes(), "binary|no column of numbers"),
+        (gzip.compress(b"1.0\n", mtime=0)[:-5], "gzip file is cut"),
+        (b"PK\x03\x04\x14\x00", "binary, as spreadsheets"),
+        ("3\n2.5\n2.6\n2.7\n", "line 1: '3' may be a header or a sample"),
+        ("step,energy\n0,\n1,\n2,\n", r"column 2 \(energy\) is empty"),
+        ("0,\n1,\n2,\n", "column 2 is empty"),
+        ("t;e\n" + "".join(f"0.{n}5;\n" for n in range(10, 30)), r"column 2 \(e\) is empty"),
+        ("0.5 & $11.78$ \\\\\n1.0 & $20.15$ \\\\\n", "LaTeX"),
+        ("\\begin{tabular}{c}\n2.5\\\\\n2.6\n", "LaTeX"),
+        ("0.5 11.78(2)\n1.0 20.15(3)\n", "several columns"),
+        (np.arange(9.0).tobytes(), "binary.*--raw float64"),
         (np.array([1.0, np.nan]), "row 2 .* holds nan"),
         (np.array([1j, 2j]), "real numbers"),
         (np.ones((2, 2, 2)), "no series"),
@@ -197,6 +211,7 @@ def test_every_float_comes_back_exactly(
     assert read(path, "\n".join(rows), 2) == values
 
 
+@pytest.mark.filterwarnings("ignore::mpivmc.InputWarning")
 @settings(derandomize=True, database=None, deadline=None, max_examples=200)
 @given(st.text('0123456789.,;-eD \t\n\n"#a', max_size=30))
 def test_any_text_gives_finite_values_or_a_message(path: Path, text: str) -> None:
@@ -206,3 +221,127 @@ def test_any_text_gives_finite_values_or_a_message(path: Path, text: str) -> Non
         return
     assert values
     assert np.isfinite(values).all()
+
+
+def test_gzip_holds_any_of_the_formats(path):
+    assert read(path, gzip.compress(SPELLINGS["commas"].encode("utf-16"))) == SERIES
+    read(path, np.array(SERIES))
+    assert read(path, gzip.compress(path.read_bytes())) == SERIES
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "{1:.8e}",
+        "{1:.8E}",
+        "{0} {1:.6f}",
+        "{0},{1:14.6e},{1:.3f}",
+        "{0};{1:.4f};",
+        "{0} {1:.3e} # x",
+    ],
+)
+def test_a_line_cut_anywhere_never_becomes_a_wrong_sample(path, line):
+    values = np.random.default_rng(1).normal(-75, 0.01, 30)
+    *lines, last = [line.format(100 + step, value) for step, value in enumerate(values)]
+    column = 1 + line.startswith("{0}")
+    whole = read(path, "\n".join([*lines, last, ""]), column)
+    assert whole == pytest.approx(values, abs=0.006)
+    needed = len(last.removesuffix(" # x").removesuffix(";"))
+    for length in range(1, len(last) + 1):
+        text = "\n".join([*lines, last[:length]])
+        if length >= needed:
+            assert read(path, text, column) == whole
+        else:
+            with pytest.warns(InputWarning, match="cut short"):
+                assert read(path, text, column) == whole[:-1]
+
+
+@pytest.mark.parametrize(
+    ("scale", "last", "counts"),
+    [
+        (75, "75", True),
+        (75, "75.1", True),
+        (75, "1000.0", True),
+        (75, "7", False),
+        (75, "-", False),
+        (1e-6, "1e-06", True),
+        (1e-6, "1.0012", False),
+        (1e-6, "1.0012345678901234e-0", False),
+    ],
+)
+def test_in_a_free_format_a_cut_shows_by_its_value(path, scale, last, counts):
+    values = (scale * np.random.default_rng(1).normal(1, 0.001, 30)).tolist()
+    text = "\n".join([*map(repr, values), last])
+    if counts:
+        assert read(path, text) == [*values, float(last)]
+    else:
+        with pytest.warns(InputWarning, match=f"'{last}', is cut short"):
+            assert read(path, text) == values
+
+
+def test_an_outlier_in_a_whole_last_line_counts_and_a_nan_there_is_refused(path):
+    assert read(path, "2.500\n2.600\n" * 10 + "900.000")[-1] == 900
+    with pytest.raises(InputError, match="line 21: 'nan' is not finite"):
+        read(path, "2.500\n2.600\n" * 10 + "nan")
+
+
+HEADERS = {
+    "CASINO": "# Title\n# He\n# Data items (in order)\n# ETOT\n# KEI\n# Raw QMC data\n",
+    "HANDE": " Shift is offset\n\n #  iterations   ETOT    # H psips  \n #   0   0.0   2.0\n"
+    " # Mean blooms:   3.8\n # Reduce the step.\n",
+    "a note below the header": "step ETOT KEI\n# warmed up now\n",
+    "a setting below the header": "# step ETOT KEI\n# omega = 0.5\n",
+}
+
+
+@pytest.mark.parametrize("name", HEADERS)
+def test_the_names_are_the_real_ones(path, name):
+    text = HEADERS[name] + "1 -2.5 0.5\n2 -3.025 0.6\n3 0.001 0.4\n"
+    assert read(path, text, "ETOT") == SERIES
+    with pytest.raises(InputError, match=r"2 \(ETOT\), 3 \((KEI|# H psips)\)\.$"):
+        read(path, text)
+
+
+def test_a_comment_that_is_one_word_short_names_nothing(path):
+    with pytest.raises(InputError, match=r"from: 1, 2, 3\.$"):
+        read(path, "# Raw data\n1 -2.5 0.5\n2 -3.025 0.6\n")
+
+
+def test_the_series_is_the_column_that_the_weights_leave(path):
+    path.write_text("step weight energy\n1 0.5 -2.5\n2 1.5 -3.025\n")
+    assert read_columns(path, [None, "weight"]).tolist() == [[-2.5, 0.5], [-3.025, 1.5]]
+    with pytest.raises(InputError, match=r"no column 'w'\. Choose with --weights"):
+        read_columns(path, ["energy", "w"])
+
+
+def test_raw_doubles(path):
+    doubles = np.array(SERIES, "<f8").tobytes()
+    path.write_bytes(doubles)
+    assert read_series(path, skip=1, raw=True).tolist() == SERIES[1:]
+    swapped = np.random.default_rng(1).normal(size=50).astype(">f8").tobytes()
+    for content in doubles[:-1], b"2.5\n2.6\n", swapped:
+        path.write_bytes(content)
+        with pytest.raises(InputError, match="not whole, finite little-endian doubles"):
+            read_series(path, raw=True)
+
+
+@pytest.mark.parametrize(
+    ("text", "header"),
+    [
+        ("1,2.5,3\n4,5,6.5\n", []),
+        ("x;y;V;\n1;2,5;3;\n4;5;6,5;\n", ["x", "y", "V"]),
+        (",-1.5,1.5\n1,2.5,3\n4,5,6.5\n", ["", "-1.5", "1.5"]),
+        ("y\\x;-1,5;1,5\n1;2,5;3\n4;5;6,5\n", ["y\\x", "-1,5", "1,5"]),
+        ("Gates\n\t0\t1\n1\t2.5\t3\n4\t5\t6.5\n", ["", "0", "1"]),
+    ],
+)
+def test_a_whole_table(path, text, header):
+    path.write_text(text)
+    names, values = read_table(path)
+    assert (names, values.tolist()) == (header, [[1, 2.5, 3], [4, 5, 6.5]])
+
+
+def test_a_hole_in_a_table_is_refused_with_its_line(path):
+    path.write_text("x,y,V\n1,2,3.5\n2,,3.5\n3,2,3.5\n")
+    with pytest.raises(InputError, match=r"series\.dat: line 3: the value is missing"):
+        read_table(path)

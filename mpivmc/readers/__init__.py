@@ -1,0 +1,1 @@
+"""Text, tables and series as people and other programs write them."""
