@@ -74,10 +74,10 @@ class TextTable:
         return np.concatenate(parts)
 
     def read_whole(self) -> tuple[list[str], np.ndarray]:
-        """The header and all columns. A first row with an empty corner is a header too."""
+        """The header and all columns. A first row with an empty or NaN corner is a header too."""
         first = self._rows[0]
         width = self._width - (self.preview[-1] is None and not first[-1])  # a closing delimiter
-        header, skip = (self.names, 0) if first[0] else (first, 1)
+        header, skip = (first, 1) if first[0].lower() in ("", "nan") else (self.names, 0)
         return header[:width], self.read(range(width), skip)
 
     def _refuse_header_of_numbers(self, index: int, rows: int) -> None:

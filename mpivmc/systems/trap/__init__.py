@@ -1,0 +1,1 @@
+"""Electrons in any trap: harmonic along each axis, a formula, or a device's grid."""

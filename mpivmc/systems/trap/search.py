@@ -1,0 +1,199 @@
+"""The lowest orbitals of a trap: a search among guesses on a coarse mesh, then a finer mesh.
+
+Hartree-Fock has a local minimum for each way to share the electrons among deep wells, and for
+each pattern of spins, so one start is not enough.
+"""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, ndimage
+
+from ...errors import InputError
+from .grid import GridPotential
+from .hartree_fock import Solver, State
+from .mesh import Mesh, resample
+from .operators import repulsion
+from .survey import WINDOW_ADVICE, Survey
+from .wells import find_wells
+
+_ROUGH, _FINE = 1e-6, 1e-13  # the gain, in level spacings, at which minimising stops
+_WORTH_BREAKING = 1e-4  # the gain for which a guess replaces an earlier, more symmetric one
+_MOST_NODES = 2**17
+_REACH = {1: 14.0, 2: 11.0, 3: 8.0}
+
+
+@dataclass(frozen=True)
+class Filling:
+    """The electrons that the orbitals are for."""
+
+    up: int
+    down: int
+    repel: bool
+    softening: float = 0.0
+
+    @property
+    def counts(self) -> list[int]:
+        return [count for count in (self.up, self.down) if count]
+
+    def guessed_level(self, survey: Survey) -> float:
+        return survey.highest_level(max(self.counts), (sum(self.counts) - 1) * self.repel)
+
+
+def lowest_state(survey: Survey, filling: Filling) -> tuple[Mesh, State]:
+    """Raises an `InputError` if the trap does not hold the electrons."""
+    depth = survey.rim - survey.depths[0]
+    level = min(filling.guessed_level(survey), survey.rim - min(0.1 * depth, survey.quantum))
+    fermi = survey.highest_level(max(filling.counts), 0) - survey.highest_level(1, 0)
+    spacing = np.pi / (4.5 / survey.lengths + np.sqrt(2 * fermi))
+    solver = _solver(survey, filling, _mesh(survey, level, 4.0, spacing))
+    state = _search(solver, survey, filling)
+
+    spacing, reach = spacing / (1.1 if len(spacing) == 3 else 1.4), _REACH[len(spacing)]
+    for _ in range(4):
+        level = _bound_level(survey, state)
+        coarse, solver = solver, _solver(survey, filling, _mesh(survey, level, reach, spacing))
+        guess = [resample(orbitals, coarse.mesh.axes, solver.mesh, 5) for orbitals in state.sets]
+        state = solver.relax(guess, state.filling, _FINE)
+        rough = _unresolved(state)
+        if not rough.any() and _bound_level(survey, state) < level + 0.3 * survey.quantum:
+            break
+        spacing = np.where(rough, spacing / 1.4, spacing)
+    _bound_level(survey, state)
+    return solver.mesh, state
+
+
+def _bound_level(survey: Survey, state: State) -> float:
+    level, show = max(levels[-1] for levels in state.levels), survey.units.show_energy
+    if level < survey.rim - 0.002 * survey.quantum:
+        return float(level)
+    if isinstance(survey.potential, GridPotential):
+        raise InputError(
+            f"the potential leaks: it is {show(survey.rim)} on the grid's edge, at "
+            f"{survey.units.show_point(survey.rim_point)}, and the last electron has about "
+            f"{show(level)}. {WINDOW_ADVICE}"
+        )
+    raise InputError(
+        f"the potential does not bind all the electrons: it levels off at {show(survey.rim)}, and "
+        f"the last one has about {show(level)}. Deepen or widen the wells, or use fewer electrons."
+    )
+
+
+def _mesh(survey: Survey, level: float, reach: float, spacing: np.ndarray) -> Mesh:
+    """Where that takes too many nodes, it gives up some of the tails, then some resolution."""
+    for shorter, coarser in ((1, 1), (0.75, 1), (0.6, 1.2), (0.5, 1.5)):
+        low, high = survey.box(level, max(shorter * reach, 3.0))
+        mesh = Mesh.with_spacing(low, high, np.minimum(coarser * spacing, (high - low) / 11))
+        if np.prod(mesh.shape) <= _MOST_NODES:
+            return mesh
+    raise InputError(
+        f"the orbitals would need a mesh of {' x '.join(map(str, mesh.shape))} nodes, and the "
+        f"limit is {_MOST_NODES} in all. Bring the wells closer, bind the electrons more tightly, "
+        "or leave out an axis along which they hardly move."
+    )
+
+
+def _unresolved(state: State) -> np.ndarray:
+    """[axis]: whether some orbital has weight in the shortest waves that the mesh can hold."""
+    orbitals, weights = np.concatenate(state.sets), []
+    for axis in range(1, orbitals.ndim):
+        waves = np.moveaxis(fft.dst(orbitals, 1, axis=axis, norm="ortho"), axis, 1)
+        shortest = waves[:, int(0.8 * waves.shape[1]) :]
+        weights.append((shortest**2).reshape(len(waves), -1).sum(axis=1).max())
+    return np.array(weights) > (1e-5 if orbitals.ndim == 4 else 1e-7)
+
+
+def _solver(survey: Survey, filling: Filling, mesh: Mesh) -> Solver:
+    kernel = repulsion(mesh, filling.softening) if filling.repel else None
+    return Solver(mesh, survey.values_on(mesh), kernel, survey.quantum)
+
+
+def _search(solver: Solver, survey: Survey, filling: Filling) -> State:
+    guesses, paired = _Guesses(solver, survey), filling.up == filling.down
+    alone = Solver(solver.mesh, solver.potential + solver.bottom, None, solver.quantum)
+    most = max(filling.counts)
+    # A few spare orbitals keep the last wanted one from settling in the wrong well.
+    levels = alone.relax([guesses.noise(most + 2)], 1, _ROUGH * 1e-2).sets[0]
+    sets = [levels[:count] for count in filling.counts[: 2 - paired]]
+    best = solver.relax(sets, 1 + paired, _ROUGH * 1e-2)
+    if not filling.repel:
+        return best
+
+    def improve(sets: list[np.ndarray]) -> bool:
+        nonlocal best
+        state = solver.relax(sets, 1, _ROUGH)
+        better = state.energy < best.energy - _WORTH_BREAKING * solver.quantum
+        best = state if better else best
+        return better
+
+    wells = find_wells(survey, solver.mesh)
+    is_pair = paired and most == 1
+    if is_pair and len(wells.centres) == 1 and _is_round(best.sets[0][0] ** 2, solver.mesh):
+        return best  # to part the two would single out a direction that the singlet does not have
+    improve([guesses.shaken(orbitals) for orbitals in best.sets * best.filling])
+    for softness in (0.5, 1.5):
+        improve(guesses.point_charges(filling.counts, softness))
+    for _ in range(sum(filling.counts) * (len(wells.centres) > 1)):
+        if not any(map(improve, guesses.transfers(best, wells.holding(solver.mesh.points)))):
+            break
+    return best
+
+
+def _is_round(density: np.ndarray, mesh: Mesh) -> bool:
+    """Whether the density's two longest axes are equally long."""
+    if mesh.dimensions == 1:
+        return False
+    points = mesh.points.reshape(-1, mesh.dimensions)
+    spreads = np.linalg.eigvalsh(np.cov(points.T, aweights=density.ravel()))
+    return bool(spreads[-2] > 0.9 * spreads[-1])
+
+
+class _Guesses:
+    def __init__(self, solver: Solver, survey: Survey) -> None:
+        self.solver, self.lengths = solver, survey.lengths
+        self.random = np.random.default_rng(0)  # the orbitals do not depend on the job's seed
+
+    def smooth(self, count: int) -> np.ndarray:
+        """Random functions of order one that vary over an orbital's width."""
+        mesh = self.solver.mesh
+        white = self.random.normal(size=(count, *mesh.shape))
+        functions = ndimage.gaussian_filter(white, (0, *(0.7 * self.lengths / mesh.spacing)))
+        return functions / functions.std()
+
+    def noise(self, count: int) -> np.ndarray:
+        warmth = self.solver.quantum * count + (self.lengths**-2).max()
+        return self.smooth(count) * np.exp(-self.solver.potential / warmth)
+
+    def shaken(self, orbitals: np.ndarray) -> np.ndarray:
+        return orbitals + 0.3 * self.smooth(len(orbitals)) * np.sqrt((orbitals**2).mean(axis=0))
+
+    def cloud(self, node: int | np.integer) -> np.ndarray:
+        mesh = self.solver.mesh
+        return np.exp(-0.5 * (((mesh.points - mesh.point(node)) / self.lengths) ** 2).sum(axis=-1))
+
+    def point_charges(self, counts: list[int], softness: float) -> list[np.ndarray]:
+        """A cloud for each electron, where classical charges settle. Equal spins keep apart."""
+        mesh, core = self.solver.mesh, softness * self.lengths.max()
+        spins = [spin for _, spin in sorted((k, s) for s, n in enumerate(counts) for k in range(n))]
+        fields, nodes = np.zeros((len(spins), *mesh.shape)), np.zeros(len(spins), int)
+        exclusion = np.zeros_like(fields)
+        for _, (i, spin) in itertools.product(range(8), enumerate(spins)):
+            fields[i] = exclusion[i] = 0
+            felt = fields.sum(axis=0) + exclusion[np.equal(spins, spin)].sum(axis=0)
+            nodes[i] = np.argmin(self.solver.potential + felt)
+            fields[i] = (((mesh.points - mesh.point(nodes[i])) ** 2).sum(-1) + core**2) ** -0.5
+            exclusion[i] = self.solver.quantum * self.cloud(nodes[i])
+        clouds = np.array([self.cloud(node) for node in nodes])
+        clouds *= 1 + 0.1 * self.smooth(len(nodes))
+        return [clouds[np.equal(spins, spin)] for spin in range(len(counts))]
+
+    def transfers(self, state: State, labels: np.ndarray) -> Iterator[list[np.ndarray]]:
+        """The state with the highest electron of one spin moved into each well in turn."""
+        sets = state.sets * state.filling
+        for spin, well in itertools.product(range(len(sets)), range(labels.max() + 1)):
+            if (sets[spin][-1][labels == well] ** 2).sum() < 0.6:
+                bottom = np.where(labels == well, self.solver.potential, np.inf).argmin()
+                moved = self.cloud(bottom) * (1 + self.smooth(1))
+                yield [*sets[:spin], np.concatenate([sets[spin][:-1], moved]), *sets[spin + 1 :]]

@@ -1,0 +1,137 @@
+"""From solved orbitals to the splines that walkers read.
+
+Each spin's orbitals are exp(u) times ratios of order one. The logarithm u is nearly a parabola,
+which cubic splines hold exactly, so a coarse table serves and no tail can change its sign.
+"""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+
+from .hartree_fock import State, mean_field, mix
+from .mesh import Mesh, Splines, resample
+from .operators import Convolution
+from .pair import PairTerm
+from .survey import Survey
+from .tails import envelope_and_ratios
+
+_REFINEMENT = {1: 4.0, 2: 2.5, 3: 1.4}  # splines need more nodes than the solver
+_MOST_NODES = {1: 2**14, 2: 2**17, 3: 2**16}
+_TRUSTED = {1: 2e-5, 2: 1e-4, 3: 2e-3}
+_STARTS = 512
+
+
+@dataclass(frozen=True)
+class Tables:
+    """u = logarithms + c compensations - sum over axes of widths (r - middle)^2 / 2.
+
+    Beyond the tables, the splines are level and the Gaussian is the tail.
+    """
+
+    logarithms: Splines  # [spin]
+    compensations: Splines  # [spin]: minus the mean of the pair terms that an electron there has
+    widths: np.ndarray  # [axis]
+    ratios: Splines  # [orbital]: those of spin up, then of spin down unless they are the same
+
+    @property
+    def middle(self) -> np.ndarray:
+        return (self.logarithms.low + self.logarithms.high) / 2
+
+
+def tabulate(survey: Survey, solved_on: Mesh, state: State, pair: PairTerm | None) -> Tables:
+    axes = solved_on.dimensions
+    room = (_MOST_NODES[axes] / np.prod(solved_on.shape)) ** (1 / axes)
+    spacing = solved_on.spacing / np.clip(room, 1, _REFINEMENT[axes])
+    mesh = Mesh.with_spacing(solved_on.low, solved_on.high, spacing)
+    potential = survey.values_on(mesh)
+
+    envelopes, ratios = [], []
+    for orbitals, levels in zip(state.sets, state.levels, strict=True):
+        least = min(survey.quantum / 2, survey.rim - levels[-1])
+        barrier = (potential - levels[-1]).clip(least, 10 / mesh.spacing.min() ** 2)
+        fine = resample(orbitals, solved_on.axes, mesh, 7)
+        fine *= (len(fine) / (fine**2).sum()) ** 0.5
+        envelope, ratio = envelope_and_ratios(fine, mesh, barrier, _TRUSTED[axes])
+        envelopes.append(envelope)
+        ratios.append(np.ones_like(ratio) if len(ratio) == 1 else ratio)
+    if state.filling == 1 and [len(each) for each in ratios] == [2]:
+        ratios = [_with_exact_node(survey, mesh, envelopes[0], ratios[0])]
+
+    logarithms = np.log(envelopes)
+    compensations = np.zeros_like(logarithms)
+    if pair is not None:
+        sets = [envelope * ratio for envelope, ratio in zip(envelopes, ratios, strict=True)]
+        compensations = _compensations(mesh, sets, state.filling, pair)
+
+    highest, half = logarithms.max(axis=0), (mesh.high - mesh.low) / 2
+    drops = [highest.max() - highest.take([0, -1], axis).max() for axis in range(axes)]
+    widths = 2 * np.array(drops) / half**2
+    gaussian = -0.5 * (mesh.points - mesh.low - half) ** 2 @ widths
+    return Tables(
+        Splines.through(logarithms - gaussian, mesh).levelled(),
+        Splines.through(compensations, mesh).levelled(),
+        widths,
+        Splines.through(np.concatenate(ratios), mesh).levelled(),
+    )
+
+
+def _compensations(mesh: Mesh, sets: list[np.ndarray], filling: int, pair: PairTerm) -> np.ndarray:
+    """The pair terms push the electrons apart, as Hartree-Fock has done already.
+
+    Taking their mean out again keeps the density (Fahy, Wang and Louie 1990). The exchange hole
+    leaves an electron's own charge out of that mean.
+    """
+    equal, opposite = (Convolution(mesh, functools.partial(pair.at, kind)) for kind in range(2))
+    fields = mean_field(sets, filling, equal, opposite)
+    means = [(q * f).sum(axis=0) / (q * q).sum(axis=0) for q, f in zip(sets, fields, strict=True)]
+    return np.array([mean.min() - mean for mean in means])
+
+
+def _with_exact_node(
+    survey: Survey, mesh: Mesh, envelope: np.ndarray, ratios: np.ndarray
+) -> np.ndarray:
+    """The ratios of a triplet, made to depend on s = n . r alone if V = V(s) + V(the rest).
+
+    Swapping only s_1 and s_2 then leaves the Hamiltonian as it is, so the node is s_1 = s_2.
+    """
+    points, density = mesh.points.reshape(-1, mesh.dimensions), envelope.ravel() ** 2
+    dipole = (density * ratios[0].ravel() * ratios[1].ravel()) @ points
+    if mesh.dimensions == 1 or np.linalg.norm(dipole) < 1e-8 * survey.lengths.min():
+        return ratios
+    along = np.outer(dipole, dipole) / (dipole @ dipole)
+
+    chosen = np.random.default_rng(0).choice(len(points), (2, 256), p=density / density.sum())
+    a, b = points[chosen]
+    swap, potential = (b - a) @ along, survey.potential
+    change = potential(a + swap) + potential(b - swap) - potential(a) - potential(b)
+    if not np.abs(change).mean() < 1e-3 * survey.quantum:
+        return ratios
+    centre = np.average(points, 0, density)
+    on_axis = centre + (mesh.points - centre) @ along
+    return np.moveaxis(Splines.through(ratios, mesh).levelled()(on_axis), -1, 0)
+
+
+def starting_points(mesh: Mesh, state: State) -> np.ndarray:
+    """[electron, draw, axis]: nodes drawn from one localised orbital for each electron.
+
+    The pivots of a QR factorisation localise them (Damle, Lin and Ying 2015).
+    """
+    points, random, drawn = mesh.points.reshape(-1, mesh.dimensions), np.random.default_rng(0), []
+    for orbitals in state.sets * state.filling:
+        flat = orbitals.reshape(len(orbitals), -1)
+        for orbital in mix(linalg.qr(flat, mode="economic", pivoting=True)[0].T, flat):
+            drawn.append(random.choice(points, _STARTS, p=orbital**2 / (orbital**2).sum()))
+    return np.array(drawn) + mesh.spacing * random.uniform(-0.5, 0.5, np.shape(drawn))
+
+
+def slowest_time(mesh: Mesh, state: State) -> float:
+    """2 Var(sum of x) / N along the softest direction: by the sum rule, 1 / the dipole's gap."""
+    points = mesh.points.reshape(-1, mesh.dimensions) - (mesh.low + mesh.high) / 2
+    covariance = np.zeros((mesh.dimensions,) * 2)
+    for orbitals in state.sets:
+        flat = orbitals.reshape(len(orbitals), -1)
+        dipoles = np.array([(flat * x) @ flat.T for x in points.T]).reshape(mesh.dimensions, -1)
+        covariance += (points.T * (flat**2).sum(axis=0)) @ points - dipoles @ dipoles.T
+    return float(2 * np.linalg.eigvalsh(covariance)[-1] / sum(map(len, state.sets)))
