@@ -14,8 +14,7 @@ from typing import Any
 from unittest import mock
 
 import mpivmc
-from mpivmc.methods.vmc import VmcStage
-from mpivmc.methods.walking import Measure
+from mpivmc.methods.vmc import Measure, VmcStage
 from mpivmc.parallel.tally import Tally
 
 from .timing import SCRATCH, Timing, heading, in_turn, job_for, ratio, row, timing_of

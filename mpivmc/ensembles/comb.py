@@ -21,17 +21,20 @@ def whole_weights(weights: np.ndarray) -> np.ndarray:
     return np.rint(np.clip(np.nan_to_num(weights) * _UNIT, 2**10, _UNIT * 1024.0)).astype(int)
 
 
+def teeth_before(places: np.ndarray, total: int, slots: int, offset: float) -> np.ndarray:
+    """How many teeth fall before each of some places along the walkers, whose length is `total`."""
+    spacing = total // slots
+    return np.clip(-((int(offset * spacing) - places) // spacing), 0, slots)
+
+
 def resample(
     team: Team, rows: np.ndarray, weights: np.ndarray, slots: int, total: int, offset: float
 ) -> np.ndarray:
     """The rows under the teeth of this rank's slots. `offset`, from 0 to 1, places the comb."""
-    world, spacing = team.world, total // slots
-    start = world.total_before(int(weights.sum())) - int(offset * spacing)
-    ends = start + np.cumsum(weights)
-    first, stop = (
-        min(max(-(-int(at) // spacing), 0), slots) for at in (start, start + weights.sum())
-    )
-    chosen = rows[np.searchsorted(ends, spacing * np.arange(first, stop), side="right")]
+    world = team.world
+    ends = world.total_before(int(weights.sum())) + np.concatenate([[0], np.cumsum(weights)])
+    teeth = teeth_before(ends, total, slots, offset)
+    chosen, first, stop = np.repeat(rows, np.diff(teeth), axis=0), int(teeth[0]), int(teeth[-1])
 
     outgoing, slot = {}, first
     while slot < stop:
@@ -45,16 +48,11 @@ def resample(
 def comb(team: Team, name: str, total: int, slots: int, offset: float) -> None:
     """Positions and ages travel. Streams stay with their slots, so that copies part ways."""
     crowds = team.rank_state.ensembles[name]
-    positions, accumulators = (
-        to_walkers(crowds.positions.data),
-        to_walkers(crowds.accumulators.data),
-    )
-    rows = np.concatenate([positions, accumulators[..., None]], axis=2)
+    positions, ages = to_walkers(crowds.positions.data), to_walkers(crowds.accumulators.data)
+    rows = np.concatenate([positions, ages[..., None]], axis=2)
     rows = resample(team, rows, team.rank_state.weights, slots, total, offset)
-    crowds.positions.data[:], crowds.accumulators.data[:] = (
-        to_lanes(rows[..., :-1]),
-        to_lanes(rows[..., -1]),
-    )
+    crowds.positions.data[:] = to_lanes(rows[..., :-1])
+    crowds.accumulators.data[:] = to_lanes(rows[..., -1])
 
 
 def spawn(team: Team, source: str, sources: int, target: str, slots: int, key: int) -> None:

@@ -1,4 +1,15 @@
-"""Variational Monte Carlo: measures the trial function, at frozen parameters and step."""
+"""Variational Monte Carlo: measures the trial function, at frozen parameters and step.
+
+Independent walkers sample |Psi|^2, so the energy is the mean of the local energy,
+
+    E = <Psi|H|Psi> / <Psi|Psi> = mean of E_L(R),    E_L = (H Psi) / Psi
+
+and with E_w the mean along walker w, of W in all,
+
+    error^2 = sum of (E_w - E)^2 / (W (W - 1))
+
+Blocking the walkers' average in time checks that error, and replaces it if the walkers are few.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -6,8 +17,9 @@ from typing import Annotated
 
 import numpy as np
 
-from ..ensembles.densities import Grid, densities_of
-from ..ensembles.rank_state import copy
+from ..ensembles.densities import Grid, count_snapshots, densities_of
+from ..ensembles.rank_state import RankState, copy, first_groups
+from ..parallel.tally import Shapes, Tally
 from ..parallel.team import Team
 from ..records import Stored
 from ..results.curves import Trace
@@ -24,17 +36,44 @@ from ..sampling.kernels import (
     REPULSION,
 )
 from ..sampling.sampler import Step
+from ..simd import WIDTH
 from ..statistics.blocking import Blocking, block
 from ..statistics.estimate import Estimate, format_estimate
 from ..statistics.series import BinnedSeries
-from ..statistics.walkers import diagnose, estimate_from_walkers
+from ..statistics.walkers import better_error, diagnose, estimate_from_walkers
 from .pace import longest_block, power_of_two_below
 from .stage import Context, Findings, Progress
-from .walking import Measure
+from .walking import WalkTask, bin_trajectory
 from .warm_up import MAIN, WarmUpState
 
 _ENSEMBLE, _STREAM_KEY = "vmc", 1
 _SHORTEST_BLOCK = 16
+_SNAPSHOT_STRIDE = 16
+
+
+@dataclass(frozen=True)
+class Measure(WalkTask):
+    """Yields the blocking samples, and the scatter of the walkers' own energies so far."""
+
+    width: int  # sweeps in a bin
+    grid: Grid | None
+
+    def shapes(self) -> Shapes:
+        return {"bins": (self.sweeps // self.width, COLUMNS), "scatter": (2,)}
+
+    def execute(self, rank: RankState, tally: Tally) -> None:
+        crowds, bins = self.begin(rank), self.sweeps // self.width
+        stride = min(_SNAPSHOT_STRIDE, self.sweeps) if self.grid else 0
+        if self.grid:
+            self.grid.make_room(rank, "vmc")
+        for batch, trajectory in rank.sampler.walk(crowds, self.step, self.sweeps, stride):
+            accumulators = crowds.accumulators.part(batch.start, batch.stop)
+            tally.add("bins", bin_trajectory(rank, trajectory, self.reference, bins, accumulators))
+            if self.grid:
+                groups = first_groups(crowds.first + batch.start, batch.stop - batch.start)
+                count_snapshots(rank, "vmc", self.grid, trajectory.snapshots, groups, spread=1)
+        own = crowds.accumulators.data[:, ENERGY].reshape(len(crowds) * WIDTH)
+        tally.add("scatter", np.column_stack([own, own * own]))
 
 
 @dataclass
@@ -42,9 +81,8 @@ class VmcState:
     series: Annotated[BinnedSeries, Stored("series")] = field(
         default_factory=lambda: BinnedSeries.empty(COLUMNS)
     )
-    scatter_error: Annotated[float, Stored("scatter_error")] = (
-        0.0  # of the energy, from the walkers' own means
-    )
+    # Of the energy, from the walkers' own means.
+    scatter_error: Annotated[float, Stored("scatter_error")] = 0.0
     seconds: Annotated[float, Stored("seconds")] = 0.0
 
 
@@ -76,9 +114,10 @@ class VmcStage:
         target = self._keys.target_error
         if target is None or self._samples == 0 or self.state.scatter_error > target:
             return False
-        # Both errors must be down: stopping when a noisy one dips would bias it low.
+        # The scatter must be down in any case: a blocked error is noisy, and may dip by chance.
         blocking = self._block(self._energies())
-        return blocking.error <= target and not blocking.too_short
+        error = better_error(blocking, self.state.scatter_error, self.context.walkers)
+        return error <= target and not blocking.too_short
 
     def advance(self, team: Team) -> None:
         context, series = self.context, self.state.series

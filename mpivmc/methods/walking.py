@@ -4,18 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..ensembles.densities import Grid, count_snapshots
-from ..ensembles.rank_state import GROUPS, RankState, add_by_group, first_groups
+from ..ensembles.rank_state import GROUPS, RankState, add_by_group
 from ..parallel.tally import Shapes, Tally
 from ..sampling.averages import bin_up
 from ..sampling.crowds import Crowds
-from ..sampling.kernels import COLUMNS, ENERGY, Trajectory
+from ..sampling.kernels import COLUMNS, Trajectory
 from ..sampling.sampler import Step
-from ..simd import WIDTH, LaneArray, Table
+from ..simd import LaneArray, Table
 
 ACCUMULATORS = 2 * COLUMNS  # a VMC walker's own sums, and its sums of squares
-
-_SNAPSHOT_STRIDE = 16
 
 
 def bin_trajectory(
@@ -77,28 +74,3 @@ class Settle(WalkTask):
             add_group_means(rank, tally, first, trajectory, self.reference, self.sweeps)
         radii = np.sqrt((crowds.positions.data**2).sum(axis=2))
         tally.add("outermost", radii.max(axis=1).ravel())
-
-
-@dataclass(frozen=True)
-class Measure(WalkTask):
-    """Yields the blocking samples, and the scatter of the walkers' own energies so far."""
-
-    width: int  # sweeps in a bin
-    grid: Grid | None
-
-    def shapes(self) -> Shapes:
-        return {"bins": (self.sweeps // self.width, COLUMNS), "scatter": (2,)}
-
-    def execute(self, rank: RankState, tally: Tally) -> None:
-        crowds, bins = self.begin(rank), self.sweeps // self.width
-        stride = min(_SNAPSHOT_STRIDE, self.sweeps) if self.grid else 0
-        if self.grid:
-            self.grid.make_room(rank, "vmc")
-        for batch, trajectory in rank.sampler.walk(crowds, self.step, self.sweeps, stride):
-            accumulators = crowds.accumulators.part(batch.start, batch.stop)
-            tally.add("bins", bin_trajectory(rank, trajectory, self.reference, bins, accumulators))
-            if self.grid:
-                groups = first_groups(crowds.first + batch.start, batch.stop - batch.start)
-                count_snapshots(rank, "vmc", self.grid, trajectory.snapshots, groups, spread=1)
-        own = crowds.accumulators.data[:, ENERGY].reshape(len(crowds) * WIDTH)
-        tally.add("scatter", np.column_stack([own, own * own]))

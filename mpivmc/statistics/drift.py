@@ -18,11 +18,14 @@ _SHAPES = (
 )
 
 
-def has_drift(values: NDArray[np.float64], weights: NDArray[np.float64]) -> bool:
+def has_drift(
+    values: NDArray[np.float64], weights: NDArray[np.float64], error: float | None = None
+) -> bool:
     """Whether the means of 32 consecutive parts of the series follow a shape of drift.
 
-    Each shape is judged against the scatter that remains once it is fitted. The blocked error
-    would not do as the yardstick, because drift inflates it.
+    Each shape is judged against the `error` of the mean, if that is known from elsewhere, or else
+    against the scatter that remains once the shape is fitted. The blocked error would not do as
+    the yardstick, because drift inflates it.
     """
     if len(values) < _PARTS:
         return False
@@ -33,6 +36,7 @@ def has_drift(values: NDArray[np.float64], weights: NDArray[np.float64]) -> bool
     for shape, limit in _SHAPES:
         centred = shape - shape.mean()
         explained = (centred * means).sum() ** 2 / (centred**2).sum()
-        if explained > limit**2 * (total - explained) / (_PARTS - 2):
+        noise = (total - explained) / (_PARTS - 2) if error is None else _PARTS * error**2
+        if explained > limit**2 * noise:
             return True
     return False

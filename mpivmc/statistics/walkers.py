@@ -1,7 +1,8 @@
 """Errors and diagnostics for independent walkers.
 
 Their average has two errors: one from blocking it along time, and one from the scatter of the
-walkers' own means. The second holds however short the run is, and so checks the first.
+walkers' own means. The second holds however short the run is, and with many walkers it is the
+better determined. The first then checks it.
 """
 
 import math
@@ -27,10 +28,15 @@ def estimate_from_walkers(
     `blocking` is that of the walkers' average per sweep. `sample_variance` and `samples` refer
     to single walkers after single sweeps, so the autocorrelation comes out in sweeps.
     """
-    error = _better_error(blocking, float(scatter_error), walkers)
-    if error == 0 or sample_variance <= (ROUNDING * blocking.mean) ** 2:
-        return Estimate(blocking.mean, error)
-    return Estimate(blocking.mean, error, float(error**2 * samples / sample_variance))
+    error = better_error(blocking, float(scatter_error), walkers)
+    return estimate_from_samples(blocking.mean, error, sample_variance, samples)
+
+
+def estimate_from_samples(mean: float, error: float, variance: float, samples: int) -> Estimate:
+    """With the autocorrelation that the error implies; 1 if the samples are all alike."""
+    if error == 0 or variance <= (ROUNDING * mean) ** 2:
+        return Estimate(mean, error)
+    return Estimate(mean, error, float(error**2 * samples / variance))
 
 
 def diagnose(
@@ -52,7 +58,7 @@ def diagnose(
     # Either fault above would explain a disagreement, and so would mere rounding.
     if blocking.reliable and len(means) > 1 and means.std() > ROUNDING * abs(blocking.mean):
         scatter_error = float(means.std(ddof=1)) / math.sqrt(len(means))
-        if _disagree(blocking, scatter_error, len(means)):
+        if errors_disagree(blocking, scatter_error, len(means) - 1):
             warnings.append(
                 f"The error from blocking ({blocking.error:.2g}) and that from the scatter of the "
                 f"walkers' means ({scatter_error:.2g}) disagree, which points to a correlation "
@@ -61,24 +67,26 @@ def diagnose(
     return warnings
 
 
-def _better_error(blocking: Blocking, scatter_error: float, walkers: int) -> float:
+def better_error(blocking: Blocking, scatter_error: float, walkers: int) -> float:
+    """The error to report: that from the scatter of the walkers' means, or that from blocking."""
     if walkers < 2:
         return blocking.error
     if blocking.drifts:
         # Walkers that drift together do not scatter.
         return max(blocking.error, scatter_error)
-    if blocking.too_short:
-        return scatter_error
-
-    margin = 1 + 2 / math.sqrt(2 * (walkers - 1))  # two standard errors of the scatter error
-    if scatter_error > margin * blocking.error:
-        return scatter_error  # blocking has missed something slow
-    if blocking.error > margin * scatter_error and walkers - 1 > blocking.degrees_of_freedom:
-        return scatter_error  # blocking is the noisier of the two, and came out high
-    return blocking.error
+    use_scatter = scatter_is_better(blocking, scatter_error, walkers - 1)
+    return scatter_error if use_scatter else blocking.error
 
 
-def _disagree(blocking: Blocking, scatter_error: float, walkers: int) -> bool:
+def scatter_is_better(blocking: Blocking, scatter_error: float, freedom: float) -> bool:
+    """Whether an error from scatter, with `freedom` degrees of freedom, beats the blocked one."""
+    if blocking.too_short or freedom >= blocking.degrees_of_freedom:
+        return True
+    # Two of its own standard errors above the blocked one, it shows something slow.
+    return scatter_error > (1 + 2 / math.sqrt(2 * freedom)) * blocking.error
+
+
+def errors_disagree(blocking: Blocking, scatter_error: float, freedom: float) -> bool:
     """Whether the two errors differ both by enough to matter and by more than chance.
 
     An F test, using that the cube root of an estimated variance is nearly normal.
@@ -86,7 +94,7 @@ def _disagree(blocking: Blocking, scatter_error: float, walkers: int) -> bool:
     if max(blocking.error, scatter_error) <= 1.25 * min(blocking.error, scatter_error):
         return False
     blocked_root, scatter_root = blocking.error ** (2 / 3), scatter_error ** (2 / 3)
-    blocked_noise, scatter_noise = 2 / (9 * blocking.degrees_of_freedom), 2 / (9 * (walkers - 1))
+    blocked_noise, scatter_noise = 2 / (9 * blocking.degrees_of_freedom), 2 / (9 * freedom)
     difference = blocked_root * (1 - scatter_noise) - scatter_root * (1 - blocked_noise)
     variance = blocked_root**2 * scatter_noise + scatter_root**2 * blocked_noise
     return abs(difference) > 3.7 * math.sqrt(variance)

@@ -2,7 +2,10 @@
 
 from typing import Any
 
-from ..records import LayoutError, Tree
+import numpy as np
+
+from ..records import LayoutError, Tree, to_tree
+from ..statistics.families import Families
 
 
 def upgrade(tree: Tree) -> None:
@@ -14,6 +17,20 @@ def upgrade(tree: Tree) -> None:
         _rename(state, warm_up, step="step_size", rounds="tuning_rounds")
     for number in _at(state, "dmc/populations"):
         _rename(state, f"dmc/populations/{number}", unsettled="equilibration_blocks")
+        _add_families(state, number)
+
+
+def _add_families(state: Tree, number: str) -> None:
+    """A DMC population's families begin now. The squares of its energies so far were not summed,
+    so the warm-up's variance stands in for theirs.
+    """
+    path = f"dmc/populations/{number}"
+    walkers = len(_at(state, f"walkers/dmc_{number}/streams"))
+    _at(state, path)["families"] = to_tree(Families.of(walkers))
+    sums = _at(state, f"{path}/series/sums")
+    weights, energies = sums[:, 1], sums[:, 2]
+    squares = weights * _at(state, "warm_up/variance") + energies**2 / np.maximum(weights, 1e-300)
+    _at(state, f"{path}/series")["sums"] = np.insert(sums, 3, squares, axis=1)
 
 
 def _at(state: Tree, path: str) -> Any:

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 from support import assert_agrees, atom, dot, published, run
 
+import mpivmc
 from mpivmc.ensembles import comb
 from mpivmc.errors import RunError
 from mpivmc.methods import dmc
@@ -50,14 +51,48 @@ def test_a_tiny_population_is_corrected_for_its_control():
     ("system", "trial", "exact"), [(dot(2), POOR_DOT, 3.0), (atom("H"), {"alpha": 0.9}, -0.5)]
 )
 def test_the_scatter_over_seeds_matches_the_error(system, trial, exact):
-    keys = {"samples": 1e7, "walkers": 512}
-    found = [run(system, seed=seed, wavefunction=trial, dmc=keys).dmc for seed in range(30)]
-    assert sum(not each.reliable for each in found) <= 1
-    means, errors = np.array([(each.energy.mean, each.energy.error) for each in found]).T
-    ratio = means.std(ddof=1) / np.sqrt(np.mean(errors**2))
-    print(f"scatter / error {ratio:.2f}, mean {means.mean():.6f} +- {stats.sem(means):.6f}")
-    assert 0.001 < stats.chi2.cdf(29 * ratio**2, 29) < 0.999
-    assert abs(means.mean() - exact) < 4 * stats.sem(means)
+    """Errors that were a fifth too small would put both ratios at 1.25, far beyond the limits."""
+    keys = {"wavefunction": trial, "dmc": {"samples": 5e5, "walkers": 256}}
+    keys["sampling"] = {"walkers": 64, "densities": False}
+    found = [run(system, seed=seed, **keys).dmc for seed in range(400)]
+    estimates = [[each.energy, *(step.energy for step in each.runs)] for each in found]
+    means, errors = np.moveaxis([[(x.mean, x.error) for x in row] for row in estimates], 2, 0)
+    ratios = np.sqrt(np.mean(((means - means.mean(axis=0)) / errors) ** 2, axis=0))
+    print(f"scatter / error, extrapolated and by step: {ratios.round(2)}")
+    assert ratios[0] == pytest.approx(1, abs=0.12)
+    assert ratios[1:].mean() == pytest.approx(1, abs=0.08)
+    assert abs(means[:, 0].mean() - exact) < 4 * stats.sem(means[:, 0])
+    assert np.mean([each.chi_square for each in found]) == pytest.approx(1, abs=0.3)
+
+
+def test_a_short_run_knows_its_error():
+    """Blocking these 32 blocks would give errors that scatter by 30%, and are too small."""
+    keys = {"time_steps": [0.01], "walkers": 512, "samples": 32 * 32 * 512}
+    keys = {"wavefunction": POOR_DOT, "sampling": {"walkers": 16, "densities": False}, "dmc": keys}
+    found = [run(dot(2), seed=seed, **keys).dmc.energy for seed in range(16)]
+    errors = np.array([each.error for each in found])
+    assert errors.std() < 0.15 * errors.mean()
+
+    # The true error, from 256 stretches as long, of an eighth of the walkers.
+    keys["dmc"] |= {"walkers": 64, "samples": 32 * 32 * 512 * 32}
+    energies = run(dot(2), **keys).traces["dmc_0"].energy
+    pieces = energies.reshape(256, -1).mean(axis=1)
+    assert errors.mean() == pytest.approx(pieces.std() / np.sqrt(512 / 64), rel=0.15)
+
+
+def test_the_autocorrelation_links_the_error_to_the_variance():
+    """The mixed density of an oscillator is a Gaussian, so the variance of E_L is known."""
+    alpha, keys = 0.7, {"samples": 2e6, "walkers": 256}
+    variance = 0.5 * ((1 - alpha**2) / (1 + alpha)) ** 2
+    found = run(dot(1, dimensions=1), wavefunction={"alpha": alpha}, dmc=keys).dmc
+    parts = [(each.energy, each.samples) for each in found.runs]
+    for energy, samples in [*parts, (found.energy, sum(samples for _, samples in parts))]:
+        assert energy.error**2 * samples / energy.autocorrelation == pytest.approx(variance, 0.1)
+
+
+def test_a_run_stops_as_soon_as_it_meets_its_target():
+    result = run(dot(2), wavefunction=POOR_DOT, dmc={"target_error": 3e-4})
+    assert 0.9 * 3e-4 < result.dmc.energy.error <= 3e-4
 
 
 @pytest.mark.parametrize("system", [dot(6), atom("Be")], ids=str)
@@ -68,27 +103,48 @@ def test_steps_ten_times_too_large_are_flagged(system):
     assert not result.dmc.reliable and "Use smaller dmc.time_steps" in " ".join(result.warnings)
 
 
-@pytest.mark.parametrize("gap", [0.0, 1e-12, 1e-5])
-@pytest.mark.parametrize("place", ["node", "nucleus"])
-def test_a_planted_walker_never_gives_a_quiet_wrong_energy(monkeypatch, place, gap):
+def with_planted_walker(monkeypatch, place, gap):
     """Be without repulsion has exact nodes, at r_1 = r_2, and here a wrong cusp."""
-    usual = dmc.Population.advance
+    usual, planted = dmc.Population.advance, []
 
     def advance(population, team, context, number, grid):
         if population.series.steps == 10:
             walker = team.rank_state.ensembles[f"dmc_{number}"].positions.data[0, ..., 0]
             walker[0] = gap + (-walker[1] if place == "node" else 0.0)
+            planted.append(number)
         usual(population, team, context, number, grid)
 
     monkeypatch.setattr(dmc.Population, "advance", advance)
-    system, keys = atom("Be", interaction=False), {"samples": 4e5, "walkers": 64}
-    try:
-        result = run(system, wavefunction={"alpha": 3.9}, dmc=keys)
-    except RunError as error:
-        assert "NaN" in str(error) and gap == 0
-    else:
-        if not result.warnings:
-            assert_agrees(result.dmc.energy, -20.0, resolving=0.02)
+    keys = {"samples": 4e5, "walkers": 128}
+    result = run(atom("Be", interaction=False), wavefunction={"alpha": 3.9}, dmc=keys)
+    assert sorted(planted) == [0, 1, 2]
+    return result
+
+
+@pytest.mark.parametrize("gap", [1e-12, 1e-5])
+def test_a_walker_planted_beside_a_node_walks_away(monkeypatch, gap):
+    """With an unlimited drift, it would be stuck for good."""
+    result = with_planted_walker(monkeypatch, "node", gap)
+    assert result.warnings == []
+    assert_agrees(result.dmc.energy, -20.0, resolving=0.02)
+
+
+@pytest.mark.parametrize("gap", [1e-12, 1e-5])
+def test_a_walker_planted_beside_the_nucleus_does_not_take_over(monkeypatch, gap):
+    """If its first move is rejected, its energy of -0.1 / gap counts, and must widen the error."""
+    result = with_planted_walker(monkeypatch, "nucleus", gap)
+    assert_agrees(result.dmc.energy, -20.0)
+    assert not any("stuck" in warning for warning in result.warnings)
+    for number in range(3):
+        trace = result.traces[f"dmc_{number}"]
+        assert trace.weight.max() < 1.5 * np.median(trace.weight)
+        assert_agrees(mpivmc.block(trace.energy[11:], trace.weight[11:]), -20.0, resolving=0.02)
+
+
+@pytest.mark.parametrize("place", ["node", "nucleus"])
+def test_a_walker_planted_on_a_singularity_ends_the_run(monkeypatch, place):
+    with pytest.raises(RunError, match="NaN"):
+        with_planted_walker(monkeypatch, place, 0.0)
 
 
 @settings(derandomize=True, deadline=None)
@@ -101,3 +157,6 @@ def test_the_comb_gives_each_walker_its_share_to_within_one(weights, offset, cro
     chosen = comb.resample(Team(World()), rows, whole, slots, int(whole.sum()), offset)
     copies = np.bincount(chosen, minlength=len(weights))
     assert len(chosen) == slots and np.abs(copies - slots * whole / whole.sum()).max() < 1.0001
+    # The copies of the first k walkers fill the slots up to an edge, which families rely on.
+    edges = comb.teeth_before(np.cumsum(whole), int(whole.sum()), slots, offset)
+    assert edges.tolist() == np.cumsum(copies).tolist() and (np.diff(chosen) >= 0).all()

@@ -39,10 +39,10 @@ def with_patch(patch, ranks=2):
     return subprocess.run(arguments, capture_output=True, text=True, timeout=300)
 
 
-def in_third_block(rank, action, method="walking.Measure.execute"):
+def in_third_block(rank, action, method="vmc.Measure.execute"):
     return (
         "from mpivmc.ensembles import rank_state\n"
-        "from mpivmc.methods import walking\n"
+        "from mpivmc.methods import vmc\n"
         f"usual, calls = {method}, []\n"
         "def patched(*arguments):\n"
         "    calls.append(1)\n"

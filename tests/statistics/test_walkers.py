@@ -74,3 +74,10 @@ def test_stuck_walkers_are_counted() -> None:
 
 def test_a_few_unlucky_moves_are_not_being_stuck() -> None:
     assert "stuck" not in warnings(walk(0, 1, 32, 4), np.r_[0.0, np.full(31, 0.5)])
+
+
+def test_many_walkers_give_a_steady_error() -> None:
+    """Blocking 400 sweeps would give errors that scatter by a fifth."""
+    errors = np.array([estimate(walk(seed, 3, 128, 400)).error for seed in range(200)])
+    ratios = errors / np.sqrt(3 / (128 * 400))
+    assert ratios.mean() == pytest.approx(1, abs=0.02) and ratios.std() < 0.08
