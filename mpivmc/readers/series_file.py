@@ -43,7 +43,7 @@ def read_columns(
             values = _from_array(_npy(data), columns, skip)
         elif raw:
             values = _from_array(_raw(data), columns, skip)
-        elif (table := _text_table(data)).is_bare_row and list(columns) == [None]:
+        elif (table := _text_table(data)).is_series_in_a_row and list(columns) == [None]:
             values = table.read_row(skip)[:, None]
         else:
             values = table.read(_choose_columns(columns, table.names, table.preview), skip)
@@ -73,8 +73,7 @@ def _content_of(path: str | Path) -> Iterator[bytes]:
 
 
 def _text_table(data: bytes) -> TextTable:
-    text = decode(data)
-    if re.search("[\0-\x08]", text[:1024]):
+    if re.search("[\0-\x08]", (text := decode(data))[:1024]):
         raise InputError(
             "the file is binary, as spreadsheets, archives and HDF5 are. Save the numbers as plain "
             "text or CSV. Bare doubles need --raw float64, and a result must be given by its name."
@@ -128,8 +127,7 @@ def _choose_columns(
     for column in sorted(wanted, key=lambda column: column is None):
         if column is None:
             free = [index for index in numeric if index not in chosen.values()]
-            matches = [i for i in free if not _counts_up(numeric[i]) or (numeric[i] % 1).any()]
-            matches = matches or free
+            matches = [i for i in free if not _counts_up(numeric[i]) or any(numeric[i] % 1)] or free
             fault = "there are several columns" if matches else "no column is left for the series"
             blank = [label for index, label in enumerate(labels) if index not in numeric]
             if blank and len(matches) == 1 and _counts_up(numeric[matches[0]]):

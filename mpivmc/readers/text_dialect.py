@@ -21,7 +21,7 @@ _GROUPED = re.compile(r"[+-]?(?:\d{1,3}|[1-9]\d{0,2},\d{3})")
 
 
 class Dialect(NamedTuple):
-    delimiter: str | None  # None is any run of white space
+    delimiter: str | None = None  # None is any run of white space
     decimal_comma: bool = False
 
     def split(self, line: str) -> list[str]:
@@ -79,7 +79,7 @@ def detect_dialect(lines: dict[int, str]) -> Dialect:
 
     fields = [field for line in body for field in Dialect(delimiter).split(line)]
     with_comma = sum(bool(_DECIMAL_COMMA.fullmatch(field)) for field in fields)
-    with_point = sum("." in field and Dialect(None).is_value(field) for field in fields)
+    with_point = sum("." in field and Dialect().is_value(field) for field in fields)
     dialect = Dialect(delimiter, decimal_comma=with_comma > with_point)
     if dialect.decimal_comma:
         _refuse_thousands(lines, dialect)

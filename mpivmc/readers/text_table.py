@@ -2,11 +2,11 @@
 
 import math
 import re
-import unicodedata
 import warnings
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from statistics import mode
+from unicodedata import normalize
 
 import numpy as np
 
@@ -53,8 +53,7 @@ class TextTable:
 
         self.names = self._find_names(above)
         self.preview = [self._preview(index) for index in range(self._width)]
-        # Whether the file is a series written along one line.
-        self.is_bare_row = len(self._rows) == 1 and self._width > 1 and not self.names
+        self.is_series_in_a_row = len(self._rows) == 1 and self._width > 1 and not self.names
 
     def read_row(self, skip: int) -> np.ndarray:
         fields = self._rows[0] if self._rows[0][-1] else self._rows[0][:-1]
@@ -76,8 +75,8 @@ class TextTable:
     def read_whole(self) -> tuple[list[str], np.ndarray]:
         """The header and all columns. A first row with an empty or NaN corner is a header too."""
         first = self._rows[0]
-        width = self._width - (self.preview[-1] is None and not first[-1])  # a closing delimiter
         header, skip = (first, 1) if first[0].lower() in ("", "nan") else (self.names, 0)
+        width = self._width - (self.preview[-1] is None and not (header or first)[-1])  # as in 1;2;
         return header[:width], self.read(range(width), skip)
 
     def _refuse_header_of_numbers(self, index: int, rows: int) -> None:
@@ -134,24 +133,24 @@ class TextTable:
         return all(value or not field for field, value in zip(row, is_value, strict=True))
 
     def _find_names(self, above: list[str]) -> list[str]:
-        """From the last line that fits the columns, or else a comment, in the last paragraph."""
+        """From the nearest line that fits the columns. In a paragraph, comments are tried last."""
         head = "\n".join(above)
         if listed := _CASINO_NAMES.search(head + "\n"):
             names = ["step", *listed[1].replace("#", " ").split()]
             return names if len(names) == self._width else []
-        upwards = re.split(r"\n\s*\n", head.rstrip())[-1].split("\n")[::-1]
-        for line in sorted(upwards, key=lambda line: not strip_comments(line).strip()):
-            bare, header = strip_comments(line), line.lstrip("#%!@/ ").rstrip()
+        nearest = [part.split("\n")[::-1] for part in re.split(r"\n\s*\n", head.rstrip())[:-3:-1]]
+        for line in (line for part in nearest for line in sorted(part, key=_is_comment)):
+            header = line.lstrip("#%!@/ ").rstrip()
             for names in (
-                self._dialect.split(bare if bare.strip() else header),
+                self._dialect.split(header if _is_comment(line) else strip_comments(line)),
                 self._dialect.split(header) + [""] * (not self._rows[0][-1]),
                 re.split(r"\s{2,}|\t", header),  # names with spaces in them
                 re.split(r"\s*[,;]\s*|\s+(?![(\[])", header),  # "energy (Ha)"
             ):
                 words = [n for n in names if re.search(r"\w", n) and not _UNIT.fullmatch(n)]
-                is_note = header.endswith(".") or all(map(self._dialect.is_value, words))
-                is_note &= not bare.strip()  # a comment may be a sentence, or a row left out
-                is_note |= any(name.endswith((":", "=")) for name in names)
+                is_note = header.endswith((".", ":")) or all(map(self._dialect.is_value, words))
+                is_note &= _is_comment(line)  # a comment may be a sentence, or a row left out
+                is_note |= any(name.endswith((":", "=")) for name in words[:-1]) or "=" in names
                 if len(names) == self._width and words and not is_note:
                     return names
         return []
@@ -228,9 +227,12 @@ def _numbered_lines(first_line: int, chunk: str) -> Iterator[tuple[int, str]]:
             yield number, line
 
 
+def _is_comment(line: str) -> bool:
+    return not strip_comments(line).strip()
+
+
 def _looks_numeric(field: str) -> bool:
-    is_damaged = _DAMAGED_NUMBER.fullmatch(unicodedata.normalize("NFKC", field))
-    return bool(is_damaged) or Dialect(None).is_value(field)
+    return bool(_DAMAGED_NUMBER.fullmatch(normalize("NFKC", field)) or Dialect().is_value(field))
 
 
 def _bad_line(number: int, fault: str) -> InputError:

@@ -64,5 +64,13 @@ class Densities:
 
 
 def shell_volumes(edges: np.ndarray, dimensions: int) -> np.ndarray:
-    """The volume between each two radii."""
+    """The volume between each two radii: an area in 2D, and the length on both sides in 1D.
+
+    Args:
+        edges: Rising radii, of shape (bins + 1,).
+        dimensions: 1, 2 or 3.
+
+    Returns:
+        The volumes, of shape (bins,).
+    """
     return np.diff(edges**dimensions) * (2.0, np.pi, 4 * np.pi / 3)[dimensions - 1]

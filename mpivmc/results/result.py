@@ -24,7 +24,10 @@ _OF_OTHER_STAGES = re.compile(r"DMC|\bdmc\.|[Oo]ptimisation|\boptimize\.|start_f
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A stage that the job lacks, or that has measured nothing yet, is None."""
+    """What a run has found: the fields of its JSON summary, and the arrays behind its figures.
+
+    A stage that the job lacks, or that has measured nothing yet, is None.
+    """
 
     status: str  # finished | unfinished
     job: dict[str, Any] = field(repr=False)

@@ -290,6 +290,7 @@ HEADERS = {
     "HANDE": " Shift is offset\n\n #  iterations   ETOT    # H psips  \n #   0   0.0   2.0\n"
     " # Mean blooms:   3.8\n # Reduce the step.\n",
     "a note below the header": "step ETOT KEI\n# warmed up now\n",
+    "a paragraph below the header": "# step ETOT KEI\n\n# Raw data follow:\n",
     "a setting below the header": "# step ETOT KEI\n# omega = 0.5\n",
 }
 
@@ -344,4 +345,7 @@ def test_a_whole_table(path, text, header):
 def test_a_hole_in_a_table_is_refused_with_its_line(path):
     path.write_text("x,y,V\n1,2,3.5\n2,,3.5\n3,2,3.5\n")
     with pytest.raises(InputError, match=r"series\.dat: line 3: the value is missing"):
+        read_table(path)
+    path.write_text("x,y,V\n1,2,\n2,2,\n")
+    with pytest.raises(InputError, match=r"line 2: .* column is empty"):
         read_table(path)
