@@ -23,6 +23,7 @@ from support import ROOT, assert_agrees, cli, command, dot, run
 import mpivmc
 from mpivmc.cli import main
 from mpivmc.job import read_job
+from mpivmc.report import figures, maps
 
 JOBS = sorted((ROOT / "jobs").glob("*.yaml"))
 AWKWARD = "=<b>$x$ & _y.h5"
@@ -281,6 +282,20 @@ def test_plots_follow_the_extension(say, tmp_path, name, kind, start):
     assert (tmp_path / f"plot.{kind}").read_bytes().startswith(start)
 
 
+def test_figures_draw_the_numbers_of_the_result(folder):
+    result = mpivmc.load(folder / "dot6.h5")
+
+    def curve(figure, number=0):
+        return figure.axes[0].lines[number].get_ydata().tolist()
+
+    total, analysis = result.densities["mixed"].total, result.blocking("dmc_1")
+    assert curve(maps.radial_density(result, "mixed")) == total.density.tolist()
+    assert curve(figures.blocking_curve(analysis)) == analysis.errors.tolist()
+    assert curve(figures.time_step_fit(result)) == [each.energy.mean for each in result.dmc.runs]
+    running_mean = curve(figures.vmc_trace(result), 1)
+    assert running_mean[-1] == pytest.approx(result.vmc.energy.mean, rel=1e-12)
+
+
 def test_the_report_needs_nothing_else_and_names_stay_text(say, tmp_path):
     say("report", "dot6.h5", AWKWARD, "bare.h5", "-o", tmp_path / "page.html")
     page = (tmp_path / "page.html").read_text()
@@ -333,12 +348,14 @@ def test_each_example_is_printed_and_its_checked_form_is_the_same_job(say, job):
 @pytest.mark.parametrize(
     ("script", "files", "words"),
     [
-        ("blocking", ["dot6.h5"], "chosen"),
-        ("density", ["dot6.h5", AWKWARD], "6.000"),
-        ("scan", ["scan"], "-0.5"),
+        ("blocking", ["dot6.h5"], r"(?s)chosen.*mean {mean} \+- {error:.2g}\n"),
+        ("density", ["dot6.h5", AWKWARD], r"6\.000 electrons.*\n.* 2\.000 electrons"),
+        ("scan", ["scan"], r"\n1\.0 +-0\.5 +0\n"),
     ],
 )
 def test_the_analysis_scripts(folder, tmp_path, script, files, words):
     arguments = [ROOT / "analysis" / f"{script}.py", *files, "--plot", tmp_path / "plot.png"]
-    assert words in subprocess.check_output([sys.executable, *arguments], cwd=folder, text=True)
+    printed = subprocess.check_output([sys.executable, *arguments], cwd=folder, text=True)
+    energy = mpivmc.load(folder / "dot6.h5").vmc.energy
+    assert re.search(words.format(mean=energy.mean, error=energy.error), printed)
     assert (tmp_path / "plot.png").stat().st_size > 10_000

@@ -74,7 +74,9 @@ def test_published_energies_in_their_own_finite_basis(omega: float, electrons: i
     published = float(row["energy"])
     finite = Limit(problem, LowestLevels(2, omega, (levels + 1) // 2))
     assert finite.energy == pytest.approx(published, abs=6e-5)
-    assert 0.98 * published < solve(2, omega, electrons).energy < published + 1e-4
+    # The published basis is as good as complete, but for many electrons or a weak trap.
+    gain = 0.02 * published if electrons > 20 else 0.01 if (omega, electrons) == (0.1, 20) else 6e-5
+    assert published - gain < solve(2, omega, electrons).energy < published + 1e-4
 
 
 def test_hookes_atom() -> None:

@@ -5,9 +5,13 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from scipy import integrate, special, stats
-from support import atom, dot, run
+from support import assert_agrees, atom, dot, run
 
+import mpivmc
+from mpivmc.ensembles.rank_state import GROUPS
 from mpivmc.results.curves import shell_volumes
+
+FREE_PAIR = dot(2, interaction=False)
 
 
 def chi_square(profile, per_distance, dimensions=None):
@@ -18,6 +22,11 @@ def chi_square(profile, per_distance, dimensions=None):
     filled = exact > 20 * profile.error
     assert filled.sum() > 50
     return np.mean(((profile.density - exact) / profile.error)[filled] ** 2)
+
+
+def assert_fits(*arguments):
+    """From both sides, since errors that are too large would excuse any density."""
+    assert 0.55 < chi_square(*arguments) < 1.7
 
 
 def free_dot(shells):
@@ -44,26 +53,50 @@ def test_the_radial_density(system, exact):
     result = run(system, vmc={"samples": 2e7 // system.get("electrons", 1)})
     count, axes = (result.job["system"][key] for key in ("electrons", "dimensions"))
     total = result.densities["vmc"].total
-    print(f"reduced chi-square {chi_square(total, exact, axes):.2f}")
-    assert 0.55 < chi_square(total, exact, axes) < 1.7
+    assert_fits(total, exact, axes)
     inside = total.density @ shell_volumes(total.edges, axes)
     assert inside + total.outside == pytest.approx(count, rel=1e-12)
     assert total.outside < 2e-4 * count
+
+
+@pytest.mark.parametrize(
+    ("system", "part", "below"),
+    [
+        (atom("H"), "total", stats.gamma(3, scale=0.5).cdf),
+        pytest.param(FREE_PAIR, "up", stats.chi(2, scale=0.5**0.5).cdf, marks=pytest.mark.long),
+        pytest.param(FREE_PAIR, "opposite", stats.chi(2).cdf, marks=pytest.mark.long),
+    ],
+    ids=["H", "one spin", "pairs"],
+)
+def test_the_errors_are_neither_too_small_nor_too_large(system, part, below):
+    """One run's chi-square cannot show errors that are a fifth off, but that of many runs can."""
+    squares = []
+    for seed in range(40):
+        result = run(system, seed=seed, vmc={"samples": 2e5})
+        found, axes = getattr(result.densities["vmc"], part), result.job["system"]["dimensions"]
+        sizes = np.diff(found.edges) if part == "opposite" else shell_volumes(found.edges, axes)
+        share = np.diff(below(found.edges))
+        squares.append(np.mean(((found.density - share / sizes) / found.error)[share > 3e-3] ** 2))
+    noise = np.std(squares, ddof=1) / np.sqrt(len(squares))
+    # The errors come from the scatter of a few groups, so the deviations follow Student's t.
+    assert_agrees(
+        mpivmc.Estimate(np.mean(squares), noise), stats.t(GROUPS - 1).var(), resolving=0.2
+    )
 
 
 def test_what_falls_outside_is_counted_and_not_spread_over_the_rest(monkeypatch):
     monkeypatch.setattr("mpivmc.systems.Atom.reach", lambda *_: 2.0)
     total = run(atom("H"), vmc={"samples": 8e6}).densities["vmc"].total
     assert total.outside == pytest.approx(13 * np.exp(-4), abs=2e-3)
-    assert chi_square(total, lambda r: 4 * r * r * np.exp(-2 * r), 3) < 1.7
+    assert_fits(total, lambda r: 4 * r * r * np.exp(-2 * r), 3)
 
 
 def test_spins_pairs_and_the_plane():
     """Of three free electrons, the odd one is spin up and in the orbital along x."""
     found = run(dot(3, interaction=False), vmc={"samples": 8e6}).densities["vmc"]
-    assert chi_square(found.down, lambda r: 2 * r * np.exp(-r * r), 2) < 1.7
-    assert chi_square(found.up, lambda r: 2 * r * (1 + r * r) * np.exp(-r * r), 2) < 1.7
-    assert chi_square(found.equal, stats.chi(4).pdf) < 1.7
+    assert_fits(found.down, lambda r: 2 * r * np.exp(-r * r), 2)
+    assert_fits(found.up, lambda r: 2 * r * (1 + r * r) * np.exp(-r * r), 2)
+    assert_fits(found.equal, stats.chi(4).pdf)
     assert found.opposite.density @ np.diff(found.opposite.edges) == pytest.approx(2, abs=1e-4)
     edges = found.plane.edges
     x, y = np.meshgrid(*[(edges[1:] + edges[:-1]) / 2] * 2, indexing="ij")
@@ -78,8 +111,8 @@ def test_dmc_gives_the_mixed_density_and_a_better_extrapolated_one():
     def misfit(name, alpha):
         return chi_square(found[name].total, lambda r: 2 * alpha * r * np.exp(-alpha * r * r), 2)
 
-    assert misfit("vmc", 0.9) < 1.7 and misfit("mixed", 0.95) < 1.7
-    assert misfit("extrapolated", 1.0) < 2 < 5 < misfit("mixed", 1.0)
+    assert 0.55 < misfit("vmc", 0.9) < 1.7 and 0.55 < misfit("mixed", 0.95) < 1.7
+    assert 0.55 < misfit("extrapolated", 1.0) < 2 < 5 < misfit("mixed", 1.0)
 
 
 @pytest.mark.parametrize("system", [dot(6, omega=0.01), atom("Kr")], ids=str)

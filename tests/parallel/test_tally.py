@@ -18,12 +18,14 @@ def tally_of(terms):
 @settings(derandomize=True, deadline=None)
 @given(st.lists(st.floats(-1e20, 1e20), max_size=40), st.randoms(), st.integers(1, 7))
 def test_any_order_and_grouping_gives_the_same_exact_sum(terms, random, ranks):
+    terms += [-term for term in terms[::2]]  # so that large terms cancel
     whole, shared = tally_of(terms), Tally({"sum": ()})
     random.shuffle(terms)
     for rank in range(ranks):
         shared.buffer += tally_of(terms[rank::ranks]).buffer
     assert shared.totals()["sum"].tobytes() == whole.totals()["sum"].tobytes()
-    bound = 1e-15 * sum(map(abs, terms)) + 1e-23
+    # A plain sum errs in proportion to its terms. This one may only round its total.
+    bound = 1e-15 * abs(math.fsum(terms)) + 1e-23
     assert abs(whole.totals()["sum"] - math.fsum(terms)) <= bound
 
 

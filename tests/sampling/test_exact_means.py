@@ -56,7 +56,7 @@ FREE = {"interaction": False}
 def test_an_eigenstate_has_no_variance(system, energy):
     vmc = run(system, sampling={"walkers": 16}, vmc={"samples": 2000}).vmc
     assert vmc.energy.mean == pytest.approx(energy, rel=1e-12)
-    assert abs(vmc.variance.mean) < 1e-16 and vmc.reliable
+    assert str(vmc.variance) == "0" and vmc.reliable
 
 
 def test_every_part_of_the_energy_matches_its_closed_form():

@@ -27,14 +27,18 @@ def test_bins_sum_their_steps_however_those_arrive(lengths: list[int]) -> None:
 
 
 def test_binning_keeps_the_mean_and_its_error() -> None:
-    steps = lfilter([1], [1, -0.8], np.random.default_rng(0).normal(size=100_003))
-    series = BinnedSeries.empty(1)
-    series.extend(steps[:, None])
-    binned = block(series.means[:, 0], series.counts)
-    assert len(series.sums) <= MOST_BINS
-    assert binned.mean == pytest.approx(steps.mean(), abs=1e-13)
-    exact = 1 / (1 - 0.8) / np.sqrt(len(steps))
-    assert binned.error == pytest.approx(exact, rel=3 / np.sqrt(2 * binned.degrees_of_freedom))
+    """One error is too noisy to show a bias of a fifth. The mean of 100 is good to about 1%."""
+    length, generator, errors = 20_003, np.random.default_rng(0), []
+    for _ in range(100):
+        steps = lfilter([1], [1, -0.8], generator.normal(size=length))
+        series = BinnedSeries.empty(1)
+        series.extend(steps[:, None])
+        binned = block(series.means[:, 0], series.counts)
+        assert len(series.sums) <= MOST_BINS < length
+        assert binned.mean == pytest.approx(steps.mean(), abs=1e-13)
+        errors.append(binned.error)
+    exact = 1 / (1 - 0.8) / np.sqrt(length)
+    assert np.sqrt(np.mean(np.square(errors))) == pytest.approx(exact, rel=0.04)
 
 
 def test_rows_may_sum_several_steps() -> None:
