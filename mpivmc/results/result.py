@@ -59,9 +59,15 @@ class Result:
         return next((name for name in reversed(ESTIMATES) if name in self.densities), None)
 
     def job_keys(self) -> dict[str, Any]:
-        """The job by dotted key, such as `system.omega`."""
-        sections = self.job.items()
-        return {f"{name}.{key}": value for name, keys in sections for key, value in keys.items()}
+        """The job by dotted key, such as `system.omega` or `system.constants.depth`."""
+        found: dict[str, Any] = {}
+        for section, keys in self.job.items():
+            for key, value in keys.items():
+                if section == "system" and isinstance(value, dict):  # a scan may vary its parts
+                    found |= {f"system.{key}.{name}": part for name, part in value.items()}
+                else:
+                    found[f"{section}.{key}"] = value
+        return found
 
     def blocking(self, trace: str = "vmc") -> Blocking:
         """The blocking curve of the trace `vmc`, or `dmc_0`, `dmc_1`, ... for DMC's time steps.

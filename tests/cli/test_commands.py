@@ -23,7 +23,7 @@ from support import ROOT, assert_agrees, cli, command, dot, run
 import mpivmc
 from mpivmc.cli import main
 from mpivmc.job import read_job
-from mpivmc.report import figures, maps
+from mpivmc.report import figures, maps, tables
 
 JOBS = sorted((ROOT / "jobs").glob("*.yaml"))
 AWKWARD = "=<b>$x$ & _y.h5"
@@ -99,6 +99,15 @@ def test_the_hydrogen_scan_follows_its_closed_form(say):
             assert_agrees(result.vmc.energy, alpha**2 / 2 - alpha, resolving=3e-3)
     assert float(rows[3]["energy"]) == pytest.approx(-0.5) and float(rows[3]["variance"]) == 0
     assert re.search(r"-0\.5 +0 +finished", say("summary", "scan"))
+
+
+def test_a_scan_over_a_part_of_a_key_has_its_column_and_its_axis(folder):
+    result = mpivmc.load(folder / "bare.h5")
+    jobs = [result.job | {"system": {"constants": {"w": 1, "depth": depth}}} for depth in (2, 3)]
+    results = {str(job): dataclasses.replace(result, job=job) for job in jobs}
+    assert figures.scanned_key(results) == "system.constants.depth"
+    header, *rows = tables.full_precision(results)
+    assert [row[header.index("system.constants.depth")] for row in rows] == [2, 3]
 
 
 def test_one_point_of_a_scan_is_the_same_as_in_the_whole(folder, tmp_path):
