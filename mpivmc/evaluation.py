@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .driver.problem import ansatz_of, solve_orbitals, starting_parameters, system_of
+from .driver.parameters import starting_point
+from .driver.problem import ansatz_of, solve_orbitals, system_of
 from .errors import InputError
 from .job import read_job
-from .running import JobSource, folder_of
+from .running import JobSource
 from .sampling import kernels
 from .sampling.crowds import pack_positions, to_walkers
 from .sampling.sampler import Sampler
@@ -34,7 +35,7 @@ def sampler_for(job: JobSource) -> Sampler:
     checked = read_job(job)
     if checked.scan:
         raise InputError("a scan has many trial functions. Remove 'scan' to evaluate one.")
-    parameters = starting_parameters(checked, folder_of(job))
+    checked, parameters, *_ = starting_point(checked)
     sampler = Sampler(system_of(checked), ansatz_of(checked, solve_orbitals(checked)))
     sampler.set_parameters(parameters)
     return sampler

@@ -6,7 +6,7 @@ import importlib.util
 from support import ROOT
 
 LAYERS = [
-    "version", "errors", "records", "readers", "simd", "job", "systems", "hartree_fock",
+    "version", "errors", "keys", "records", "readers", "simd", "systems", "job", "hartree_fock",
     "wavefunction", "sampling", "statistics", "parallel", "storage", "optimize", "results",
     "ensembles", "methods", "driver", "report", "running", "evaluation", "cli", "__init__",
     "__main__",

@@ -1,6 +1,7 @@
 """The commands that take a job."""
 
 import difflib
+import json
 import sys
 from argparse import Namespace
 from pathlib import Path
@@ -33,12 +34,13 @@ def check(options: Namespace) -> None:
         return
 
     from ..driver.memory import bytes_needed
-    from ..driver.problem import starting_parameters
+    from ..driver.parameters import starting_point
     from ..driver.start import automatic_walkers
 
-    needs = []
+    needs, warnings = [], list(job.skipped)
     for point in points:
-        starting_parameters(point, options.job.parent)  # refuses a bad start_from or coefficient
+        source = starting_point(point).source  # refuses a bad start_from or coefficient
+        warnings += point.system.warnings + (source.warnings if source else [])
         walkers = point.sampling.walkers
         needs.append(bytes_needed(point, automatic_walkers(1) if walkers == "auto" else walkers))
     each, shared = (max(sizes) / 1e6 for sizes in zip(*needs, strict=True))
@@ -47,6 +49,15 @@ def check(options: Namespace) -> None:
     print(f"# Rank 0 needs {4 * shared:.2g} MB more at a checkpoint, and compiling takes 250 MB.")
     if job.scan:
         print(f"# The scan has {len(points)} points, 0 to {len(points) - 1}.")
+    for warning in dict.fromkeys(warnings):
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+def schema(options: Namespace) -> None:
+    """print the JSON Schema of a job file, for editors"""
+    from ..job.json_schema import json_schema
+
+    print(json.dumps(json_schema(), indent=2))
 
 
 def example(options: Namespace) -> None:

@@ -56,6 +56,8 @@ def parser() -> argparse.ArgumentParser:
     add = job_command(jobs.check)
     add("--points", action="store_true", help="print only the number of points in the scan")
 
+    command(jobs.schema)
+
     add = command(jobs.example)
     add("name", nargs="?", help="the job to print")
 

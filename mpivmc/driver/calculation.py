@@ -24,6 +24,7 @@ from ..sampling.crowds import Walkers
 from ..simd import processor_name
 from ..version import __version__
 from ..wavefunction.terms import parameter_names
+from .parameters import Source
 from .problem import ansatz_of, system_of
 
 
@@ -42,6 +43,7 @@ class State:
     dmc: Annotated[DmcState, Stored("dmc")] = field(default_factory=DmcState)
     walkers: Annotated[dict[str, Walkers], Stored("walkers")] = field(default_factory=dict)
     counts: Annotated[dict[str, np.ndarray], Stored("counts")] = field(default_factory=dict)
+    source: Annotated[Source | None, Stored("start_from")] = None
 
 
 class Calculation:
@@ -84,6 +86,8 @@ class Calculation:
     def result(self, team: Team) -> Result:
         """As of the last `collect`."""
         context, state, findings = self.context, self.state, Findings()
+        findings.warnings += context.job.system.warnings
+        findings.warnings += state.source.warnings if state.source else []
         for stage in self.stages:
             stage.report(findings, state.walkers, state.counts)
         if state.hartree_fock:

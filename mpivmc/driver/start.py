@@ -4,11 +4,12 @@ import contextlib
 import os
 import secrets
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..errors import InputError, RunError
-from ..job import Job, check_continuation, read_job
+from ..job import AMOUNTS, Job, check_continuation, read_job
+from ..methods.warm_up import WarmUpState
 from ..parallel.team import Team
 from ..records import from_tree
 from ..results.result import Result, load, result_in
@@ -16,7 +17,8 @@ from ..simd import WIDTH
 from ..storage import atomic, hdf5
 from .calculation import Calculation, State
 from .loop import Display, pause_if_due, run_blocks, save
-from .problem import solve_orbitals, starting_parameters
+from .parameters import changes_to, starting_point
+from .problem import solve_orbitals
 
 _FEWEST_WALKERS = 256
 
@@ -56,28 +58,51 @@ def _finished_result(job: Job, path: Path | None, invocation: Invocation) -> Res
         return None
     with _offering_a_fresh_start():
         stored = load(path)
-    asked, done = _continued(job, stored, path).as_dict(), dict(stored.job)
+    continued = _continued(job, stored, path)
+    if more := _beyond(job, continued):
+        invocation.display.note(f"{path} asks for more than this job, and that stands: {more}")
+    asked, done = continued.as_dict(), dict(stored.job)
     del asked["checkpoint"], done["checkpoint"]
-    return stored if stored.status == "finished" and asked == done else None
+    if stored.status != "finished" or asked != done:
+        return None
+    source = _read(path)[1].source if job.wavefunction.start_from else None
+    return _warned(stored, changes_to(source, job, path))
+
+
+def _beyond(job: Job, continued: Job) -> str:
+    """The stages and amounts of work that the stored run adds to the job."""
+    asked, amounts = job.flat(), continued.flat()
+    more = [f"the {stage} stage" for stage in continued.stages if stage not in job.stages]
+    for key in AMOUNTS:
+        if key.partition(".")[0] in job.stages and amounts.get(key) != asked.get(key):
+            more.append(f"{key} = {amounts[key]:g}")
+    return ", ".join(more)
+
+
+def _warned(result: Result, warnings: list[str]) -> Result:
+    return replace(result, warnings=warnings + result.warnings)
 
 
 def _run_job(job: Job, path: Path | None, invocation: Invocation) -> Result:
     if path is not None and os.path.islink(path):
         path = path.resolve()  # a rename would replace the link, not the file
+    changes: list[str] = []
     with atomic.claim(path) if path else contextlib.nullcontext():
         if path is not None and path.exists() and not invocation.fresh:
-            calculation = _resumed(job, path)
-            invocation.display.note(f"resuming {path}")
+            calculation = _resumed(job, path, invocation.display)
+            changes = changes_to(calculation.state.source, job, path)
         else:
             calculation = _started(job, invocation)
             try:
                 save(calculation, invocation.team, path)  # from here on, the seed cannot be lost
             except RunError as error:
                 raise InputError(str(error)) from None
+        source = calculation.state.source
+        for warning in job.system.warnings + (source.warnings if source else []) + changes:
+            invocation.display.note(f"warning: {warning}")  # before the time is spent
         _warn_of_idle_ranks(calculation, invocation)
-        return run_blocks(
-            calculation, invocation.team, path, invocation.deadline, invocation.display
-        )
+        team, deadline = invocation.team, invocation.deadline
+        return _warned(run_blocks(calculation, team, path, deadline, invocation.display), changes)
 
 
 def automatic_walkers(ranks: int) -> int:
@@ -89,7 +114,10 @@ def _started(job: Job, invocation: Invocation) -> Calculation:
         job = job.with_values({"sampling.seed": secrets.randbits(32)})
     if job.sampling.walkers == "auto":
         job = job.with_values({"sampling.walkers": automatic_walkers(invocation.team.world.size)})
-    return Calculation(job, State(starting_parameters(job, invocation.folder), solve_orbitals(job)))
+    job, parameters, source, note = starting_point(job)
+    if note:
+        invocation.display.note(note)
+    return Calculation(job, State(parameters, solve_orbitals(job), source=source))
 
 
 @contextlib.contextmanager
@@ -100,17 +128,45 @@ def _offering_a_fresh_start() -> Iterator[None]:
         raise InputError(f"{error} Choose another output, or replace it with --fresh.") from None
 
 
-def _resumed(job: Job, path: Path) -> Calculation:
+def _read(path: Path) -> tuple[Result, State]:
     with _offering_a_fresh_start():
         tree = hdf5.read(path)
         with hdf5.expecting_our_layout(path):
-            stored, state = result_in(tree), from_tree(State, tree["state"], "state")
-    return Calculation(_continued(job, stored, path), state)
+            return result_in(tree), from_tree(State, tree["state"], "state")
+
+
+def _resumed(job: Job, path: Path, display: Display) -> Calculation:
+    stored, state = _read(path)
+    job = _continued(job, stored, path)
+    display.note(f"resuming {path}")
+    before, after, search = stored.job_keys(), job.flat(), stored.optimize
+    if search and not search.converged:
+        ran_out = before["optimize.iterations"] <= search.iterations < after["optimize.iterations"]
+        if ran_out and state.warm_up.rounds:
+            display.note("the optimisation goes on, so the stages after it will be run anew")
+            state.warm_up = WarmUpState()
+            _forget(state, "vmc", "dmc")
+    for stage in "vmc", "dmc":
+        if after.get(f"{stage}.attempt", 1) > before.get(f"{stage}.attempt", 1):
+            _forget(state, stage)
+    return Calculation(job, state)
+
+
+def _forget(state: State, *stages: str) -> None:
+    """Takes these stages back to their start. Their walkers and counts are named after them."""
+    for stage in stages:
+        setattr(state, stage, type(getattr(state, stage))())
+    for named in state.walkers, state.counts:
+        for name in [name for name in named if name.startswith(stages)]:
+            del named[name]
 
 
 def _continued(job: Job, stored: Result, path: Path) -> Job:
+    samples: dict[str, float] = {"vmc": stored.vmc.samples} if stored.vmc else {}
+    if stored.dmc and stored.dmc.runs:
+        samples["dmc"] = sum(run.samples for run in stored.dmc.runs) / len(stored.dmc.runs)
     try:
-        return check_continuation(read_job(stored.job), job)
+        return check_continuation(read_job(stored.job), job, samples)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

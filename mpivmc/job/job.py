@@ -12,7 +12,7 @@ from typing import Any
 import yaml
 
 from ..keys.faults import Fault, MissingFile
-from ..systems.keys import SystemKeys, WavefunctionKeys
+from ..systems.keys import SCALES, SystemKeys, WavefunctionKeys
 from .models import Given, read_sections, read_value
 from .scan import Scan, combinations, read_scan
 from .sections import SECTIONS, STAGES, Checkpoint, Dmc, Optimize, Sampling, Vmc
@@ -60,6 +60,14 @@ class Job:
         """The names of the stages that run, in order."""
         return tuple(stage for stage in STAGES if getattr(self, stage) is not None)
 
+    def left_open(self) -> set[str]:
+        """The dotted keys that are settled when a run starts, because the job does not say."""
+        keys = {"sampling.seed": self.sampling.seed is None}
+        keys["sampling.walkers"] = self.sampling.walkers == "auto"
+        for key in (f"wavefunction.{name}" for name in SCALES):
+            keys[key] = bool(self.wavefunction.start_from) and key not in self.given
+        return {key for key in keys if keys[key]}
+
     def flat(self) -> dict[str, Any]:
         """By dotted key, all that applies, except what a scan sets and the defaults that follow."""
         if not self.scan:
@@ -82,7 +90,11 @@ class Job:
 
     def as_yaml(self) -> str:
         """The text of a job file that gives this job."""
-        return yaml.dump(self.as_dict(), Dumper=_JobDumper, sort_keys=False, allow_unicode=True)
+        data = self.as_dict()
+        for name in SCALES:
+            if f"wavefunction.{name}" in self.left_open():
+                data["wavefunction"].pop(name, None)
+        return yaml.dump(data, Dumper=_JobDumper, sort_keys=False, allow_unicode=True)
 
     def settings(self) -> Settings:
         settings = Settings()

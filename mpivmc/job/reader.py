@@ -7,10 +7,10 @@ from typing import Any
 
 from ..errors import InputError
 from ..keys.faults import closest, quote
+from ..readers.encoding import decode
 from .document import DocumentError, load_document
 from .job import SMALLEST_JOB, Job, StoredJobs, checked
 from .settings import Settings
-from .text import decode
 
 _MOST_BYTES = 1_000_000
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"

@@ -58,6 +58,11 @@ TimeSteps = Annotated[
     BeforeValidator(lambda v: v if isinstance(v, list) else [v], list[Positive] | Positive),
     AfterValidator(_largest_first),
 ]
+Attempt = Annotated[
+    int | None,
+    whole(1, 1000),
+    Field(description="By default 1. Raise it to redo this stage with other random numbers"),
+]
 
 
 class Sampling(Section):
@@ -150,6 +155,7 @@ class Vmc(Section):
         DERIVED, description="The most to take. By default 1e7, or 1e12 with a target"
     )
     target_error: Positive | None = Field(None, description="Stop at this error of the energy")
+    attempt: Attempt = None
 
     def fill_defaults(self) -> None:
         self.fill(samples=_UNTIL_THE_TARGET if self.target_error else 10**7)
@@ -168,6 +174,7 @@ class Dmc(Section):
     target_error: Positive | None = Field(
         None, description="Stop at this error of the extrapolated energy"
     )
+    attempt: Attempt = None
 
     def fill_defaults(self) -> None:
         self.fill(samples=_UNTIL_THE_TARGET if self.target_error else 2 * 10**7)

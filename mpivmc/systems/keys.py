@@ -20,6 +20,7 @@ Spin = Annotated[
 ]
 Interaction = Annotated[Truth, Field(description="Whether the electrons repel each other")]
 ParameterGroup = Literal["alpha", "beta", "one_body", "two_body", "three_body", "backflow"]
+SCALES = ("pair_scale", "centre_scale")
 
 _ALPHA = Only(lambda trial: trial.has_alpha, "does not apply to {0.orbitals} orbitals")
 _JASTROW = Only(
@@ -111,7 +112,7 @@ class WavefunctionKeys(Section):
         if system.electrons == 1 and self.has_expansions:
             self._drop_expansions()
         self.fill(**system.default_orders)
-        if self.lacks("pair_scale", "centre_scale"):
+        if self.lacks(*SCALES):
             self.fill(**system.default_scales())
         if self.lacks("alpha") and not self.start_from:
             self.fill(alpha=system.default_alpha(self.jastrow))

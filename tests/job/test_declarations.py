@@ -6,7 +6,7 @@ import re
 import jsonschema
 import pytest
 import yaml
-from support import ROOT
+from support import ROOT, cli
 
 from mpivmc.errors import InputError
 from mpivmc.job import read_job
@@ -72,7 +72,8 @@ def test_the_manual_has_the_default_orders(column, system):
     assert orders == read_job({"system": system}).system.default_orders
 
 
-def test_the_schema_is_valid():
+def test_the_command_prints_a_valid_schema():
+    assert json.loads(cli("schema").stdout) == SCHEMA
     EDITOR.check_schema(SCHEMA)
 
 

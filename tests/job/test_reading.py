@@ -15,7 +15,7 @@ from mpivmc.errors import InputError
 from mpivmc.job import parse_duration, read_job
 from mpivmc.job.names import declared_keys
 from mpivmc.job.sections import SECTIONS
-from mpivmc.job.text import decode
+from mpivmc.readers.encoding import decode
 
 CLEAN = """\
 # Neon with a Padé factor
