@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import InputError
 from ..keys.faults import closest, quote
 from ..readers.encoding import decode
-from .document import DocumentError, load_document
+from ..readers.yaml_document import DocumentError, load_document
 from .job import SMALLEST_JOB, Job, StoredJobs, checked
 from .settings import Settings
 

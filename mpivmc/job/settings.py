@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import InputError
 from ..keys.faults import Fault, quote
 from ..keys.values import truth
-from .document import Key
+from ..readers.yaml_document import Key
 from .names import key_named, scanned_key, section_named
 from .scan import MOST_POINTS, listed_values
 from .sections import STAGES
