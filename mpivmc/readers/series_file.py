@@ -122,7 +122,6 @@ def _choose_columns(
     names = names or [""] * len(preview)
     labels = [f"{i + 1} ({name})" if name else f"{i + 1}" for i, name in enumerate(names)]
     numeric = {index: values for index, values in enumerate(preview) if values is not None}
-    choices = [labels[index] for index in numeric]
     chosen: dict[Column, int] = {}
     for column in sorted(wanted, key=lambda column: column is None):
         if column is None:
@@ -141,7 +140,7 @@ def _choose_columns(
             matches = matches or [i for i, n in enumerate(names) if n.casefold().split() == words]
             fault = f"there is {'more than one' if matches else 'no'} column {column!r}"
         if len(matches) != 1:
-            listed = ", ".join(choices if len(choices) <= 40 else [*choices[:39], "..."])
+            listed = ", ".join([labels[i] for i in numeric][:40] + ["..."] * (len(numeric) > 40))
             option = "--column" if column == wanted[0] else "--weights"
             raise InputError(f"{fault}. Choose with {option}, from: {listed}.")
         chosen[column] = matches[0]

@@ -18,6 +18,7 @@ _CHUNK = re.compile(r"(?s).{1,65536}[^\n]*\n?")  # of whole lines
 _DAMAGED_NUMBER = re.compile(r"(?!\d\d?\.\d\d?\.\d{4})\$?[+-]?\d*[.,]\d\S*")  # but no date
 _LOOSE_NUMBER = re.compile(r"(?<![\w.])\d+[.,]\d+(?![.\d])")
 _UNIT = re.compile(r"[(\[].*[)\]]")
+_SENTENCE = re.compile(r"[A-Z]\S* [a-z].*\.|.*:")
 _ARMADILLO_HEAD = re.compile(r"ARMA_(?:MAT|CUB)_TXT_\w+\n[\d ]+")  # its type and its size
 _CASINO_NAMES = re.compile(r"# Data items \(in order\)\s+((?:# *\S+ *\n)+)")
 
@@ -148,9 +149,9 @@ class TextTable:
                 re.split(r"\s*[,;]\s*|\s+(?![(\[])", header),  # "energy (Ha)"
             ):
                 words = [n for n in names if re.search(r"\w", n) and not _UNIT.fullmatch(n)]
-                is_note = header.endswith((".", ":")) or all(map(self._dialect.is_value, words))
-                is_note &= _is_comment(line)  # a comment may be a sentence, or a row left out
-                is_note |= any(name.endswith((":", "=")) for name in words[:-1]) or "=" in names
+                is_prose = _SENTENCE.fullmatch(header) or all(map(self._dialect.is_value, words))
+                is_setting = "=" in names or any(word.endswith((":", "=")) for word in words[:-1])
+                is_note = is_setting or (is_prose and _is_comment(line))
                 if len(names) == self._width and words and not is_note:
                     return names
         return []

@@ -303,6 +303,10 @@ def test_the_names_are_the_real_ones(path, name):
         read(path, text)
 
 
+def test_a_name_may_end_in_a_point(path):
+    assert read(path, "# step energy st.dev.\n1 -2.5 0.5\n", "st.dev.") == [0.5]
+
+
 def test_a_comment_that_is_one_word_short_names_nothing(path):
     with pytest.raises(InputError, match=r"from: 1, 2, 3\.$"):
         read(path, "# Raw data\n1 -2.5 0.5\n2 -3.025 0.6\n")
