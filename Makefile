@@ -4,7 +4,7 @@ RANKS ?= 2
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo install test test-long test-slurm lint benchmark validate
+.PHONY: demo install test test-long test-slurm test-lowest lint benchmark validate
 
 demo: $(READY)
 	$(BIN)/mpiexec -n $(RANKS) $(BIN)/mpivmc run jobs/dot6.yaml --fresh
@@ -24,7 +24,10 @@ test-long: $(READY)
 
 # Needs root on Debian or Ubuntu.
 test-slurm: $(READY)
-	tests/slurm/one_node.sh
+	tests/slurm/two_nodes.sh $(ARGS)
+
+test-lowest:
+	PYTHON=$(PYTHON) tests/lowest.sh
 
 lint: $(READY)
 	$(BIN)/ruff check .

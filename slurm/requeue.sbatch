@@ -24,14 +24,23 @@ for option in "$@"; do
     [[ $option == --fresh && ${SLURM_RESTART_COUNT:-0} -gt 0 ]] || options+=("$option")
 done
 
-$LAUNCHER "$MPIVMC" run "${options[@]}" &
+export SLURM_KILL_BAD_EXIT=1  # otherwise srun lets the ranks wait for one that has died
+
+# Some launchers pass no signal on, and would die of it. So a file warns the run as well.
+export MPIVMC_PAUSE_FILE=$PWD/.mpivmc-pause-$SLURM_JOB_ID-${SLURM_RESTART_COUNT:-0}
+(trap '' USR1; exec $LAUNCHER "$MPIVMC" run "${options[@]}") &
 launcher=$!
 while kill -0 $launcher 2>/dev/null; do
-    sleep 3  # first, because a launcher that has only just started would die of the signal
-    if [[ $warned == yes ]]; then kill -USR1 $launcher 2>/dev/null; warned=passed; fi
+    sleep 3  # first, because a launcher that has only just started has no ranks to tell
+    if [[ $warned == yes ]]; then
+        touch "$MPIVMC_PAUSE_FILE"
+        kill -USR1 $launcher 2>/dev/null
+        warned=passed
+    fi
 done
 wait $launcher
 status=$?
+rm -f "$MPIVMC_PAUSE_FILE"
 
 if [[ $status -eq 75 ]]; then exec scontrol requeue "$SLURM_JOB_ID"; fi
 exit $status
