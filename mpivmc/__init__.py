@@ -4,6 +4,8 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from .errors import InputError, InputWarning, Paused, RunError
+from .parallel import launcher as _launcher
+from .parallel import uncaught as _uncaught
 from .version import __version__
 
 if TYPE_CHECKING:
@@ -44,6 +46,9 @@ __all__ = [
     "run",
     "shell_volumes",
 ]
+
+if _launcher.may_have_company():  # a script may fail on one rank even before its first run
+    _uncaught.end_all_ranks_on_an_exception()
 
 
 def __getattr__(name: str) -> Any:

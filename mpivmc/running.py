@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import time
 from collections.abc import Mapping, Sequence
@@ -9,8 +10,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from .driver.outputs import file_for, folder_at
 from .errors import InputError
 from .parallel import signals, slurm
+from .parallel.launcher import world_for
 from .parallel.threads import single_threaded
 
 if TYPE_CHECKING:
@@ -30,15 +33,17 @@ def run(
     max_time: float | str | None = None,
     point: int | None = None,
     quiet: bool = False,
+    comm: Any = None,
 ) -> Any:
     """Runs, resumes or extends a job, given as a path or a dict. Under MPI, all ranks must call it.
 
     Every rank gets the `Result`; for a scan without `point`, a list of them, and `output` is a
     folder. Without an `output`, no file is written. The other arguments are those of `mpivmc run`.
+    `comm` is the mpi4py communicator whose ranks share the run, by default all that were launched.
+    They must pass the same job and output. `MPI.COMM_SELF` gives each rank a run of its own.
     Raises `InputError`, `RunError`, or `Paused` after a signal or at the time limit.
     """
-    path = None if output is None else Path(output)
-    found = Request(job, path, overrides, fresh, max_time, point, quiet).fulfil()
+    found = Request(job, output, overrides, fresh, max_time, point, quiet).fulfil(comm)
     return list(found.values()) if isinstance(found, dict) else found
 
 
@@ -49,7 +54,7 @@ def folder_of(job: JobSource) -> Path:
 @dataclass(frozen=True)
 class Request:
     job: JobSource
-    output: Path | None
+    output: str | os.PathLike[str] | None
     overrides: Sequence[str]
     fresh: bool
     max_time: float | str | None
@@ -57,19 +62,34 @@ class Request:
     quiet: bool = False
     default_stem: str | None = None  # names the output, if there is none
 
-    def fulfil(self) -> Result | dict[str, Result]:
+    def fulfil(self, comm: Any = None) -> Result | dict[str, Result]:
         """The result; for a whole scan, those of its points by name."""
         started = time.monotonic()
-        with signals.listening(), single_threaded():
-            from .parallel.launcher import join_world
+        with signals.listening(), single_threaded(), world_for(comm) as world:
+            from .parallel.agreement import require_agreement
             from .parallel.team import Team
+            from .report.progress import Silent, log_to
 
-            return Team(join_world()).work(lambda team: self._lead(team, started))
+            world.assemble()
+            require_agreement(world, self._arguments())
+            with log_to(Silent()) if world.rank > 0 else contextlib.nullcontext():
+                return Team(world).work(lambda team: self._lead(team, started))
+
+    def _arguments(self) -> dict[str, Any]:
+        """Those that decide what is computed, and where it goes."""
+        from .parallel.agreement import place
+
+        paths = {"job": self.job, "output": self.output}
+        return {
+            name: place(value) if isinstance(value, str | os.PathLike) else value
+            for name, value in paths.items()
+        } | {"overrides": self.overrides, "point": self.point}
 
     def _lead(self, team: Team, started: float) -> Result | dict[str, Result]:
         """Only rank 0 needs these imports, and numba's can wait until the job is checked."""
         from .job import read_job
 
+        signals.watch_the_pause_file()
         job, deadline = read_job(self.job, self.overrides), self._deadline(started)
         points = self._points(job)
 
@@ -98,25 +118,16 @@ class Request:
 
         points, output = scan_points(job), self.output
         if output is None and self.default_stem is not None:
-            output = Path(self.default_stem + ("" if job.scan else ".h5"))
+            output = self.default_stem + ("" if job.scan else ".h5")
         if self.point is not None:
             if not 0 <= self.point < len(points):
                 have = f"points 0 to {len(points) - 1}" if job.scan else "no scan, so only point 0"
                 raise InputError(f"--point {self.point} does not exist: the job has {have}.")
             points = [points[self.point]]
         if not job.scan:
-            is_file = isinstance(self.job, str | os.PathLike)
-            if is_file and output and os.path.exists(output) and output.samefile(str(self.job)):
-                raise InputError(
-                    f"the output {output} is the job file itself. Choose another name."
-                )
-            return {"": (job, output)}
+            source = Path(self.job) if isinstance(self.job, str | os.PathLike) else None
+            return {"": (job, None if output is None else file_for(job, output, source))}
+        folder = None
         if output is not None:
-            try:
-                output.mkdir(exist_ok=True)
-            except OSError as error:
-                raise InputError(
-                    f"a scan needs a folder for its points, and {output} cannot be one: "
-                    f"{error.strerror}. Choose another output."
-                ) from None
-        return {each.name: (each.job, output and output / f"{each.name}.h5") for each in points}
+            folder = folder_at(Path(output), "a scan needs a folder for its points")
+        return {each.name: (each.job, folder and folder / f"{each.name}.h5") for each in points}

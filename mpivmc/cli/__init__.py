@@ -5,6 +5,7 @@ import errno
 import io
 import os
 import sys
+import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -16,12 +17,12 @@ from ..parallel.threads import start_single_threaded
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else list(arguments)
-    running = arguments[:1] == ["run"]
+    running = arguments[:1] in (["run"], ["compile"])
     if running:
         signals.listen()  # Slurm's warning can come within a second of the start
     start_single_threaded()
 
-    from ..parallel.launcher import launched_as
+    from ..parallel.launcher import exit_at_once, launched_as
     from .parser import parser
 
     try:
@@ -37,7 +38,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except RunError as error:
         return _end(1, f"error: {error}")
     except Paused as pause:
-        return _end(75, str(pause))
+        status = _end(75, str(pause))
+        if any(thread.name.startswith("mpivmc-compiler") for thread in threading.enumerate()):
+            exit_at_once(status)  # rather than wait for a call of LLVM that nobody needs
+        return status
     except MemoryError:
         return _end(1, "error: out of memory. Ask for more, or use fewer walkers or files.")
     except OSError as error:

@@ -2,18 +2,21 @@
 
 import difflib
 import json
+import os
 import sys
 from argparse import Namespace
 from pathlib import Path
 
-from ..errors import InputError
-from ..parallel.launcher import is_leader
+from ..errors import InputError, RunError
+from ..parallel.launcher import SERIAL, is_leader
 from ..running import Request
 from .results import show
 
 
 def run(options: Namespace) -> None:
     """run, resume or extend a job"""
+    if options.serial:
+        os.environ[SERIAL] = "1"
     limits = options.fresh, options.max_time, options.point
     request = Request(
         options.job, options.output, options.set, *limits, default_stem=options.job.stem
@@ -21,6 +24,34 @@ def run(options: Namespace) -> None:
     found = request.fulfil()
     if is_leader():
         show(found if isinstance(found, dict) else {"": found}, several=isinstance(found, dict))
+
+
+def compile(options: Namespace) -> None:
+    """compile a job's kernels for this kind of processor, so that its runs start at once"""
+    from ..job import read_job, scan_points
+
+    jobs = [point.job for point in scan_points(read_job(options.job, options.set))]
+
+    from ..driver.rehearsal import rehearse
+    from ..report.progress import Lines, Silent, log_to
+    from ..simd import Kernel, processor_name
+
+    with log_to(Lines()):
+        _cache_folder()  # before the wait, too
+        rehearse(jobs, options.job.parent, Silent())
+        folder = _cache_folder()
+    print(
+        f"The kernels of {options.job} for {processor_name()} are in {folder}: "
+        f"{Kernel.compilations or 'none'} had to be compiled."
+    )
+
+
+def _cache_folder() -> Path:
+    from ..simd import Kernel
+
+    if (folder := Kernel.cache_folder()) is None:
+        raise RunError("no folder can hold the kernels. Set MPIVMC_CACHE_DIR to one of your own.")
+    return folder
 
 
 def check(options: Namespace) -> None:

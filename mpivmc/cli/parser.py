@@ -46,12 +46,14 @@ def parser() -> argparse.ArgumentParser:
     add(
         "-o",
         "--output",
-        type=Path,
-        help="checkpoint and result (default: JOB.h5 here); for a scan, a folder",
+        help="checkpoint and result (default: JOB.h5 here), or FOLDER/; for a scan, a folder",
     )
     add("--fresh", action="store_true", help="start over, replacing the output")
     add("--max-time", metavar="TIME", help="pause after so many seconds, or [D-]H:MM:SS")
     add("--point", type=int, metavar="K", help="run only point K of a scan, counted from 0")
+    add("--serial", action="store_true", help="run alone, even if a launcher started many")
+
+    job_command(jobs.compile)
 
     add = job_command(jobs.check)
     add("--points", action="store_true", help="print only the number of points in the scan")

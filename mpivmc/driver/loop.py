@@ -15,6 +15,9 @@ from ..simd import Kernel
 from ..storage import atomic, hdf5
 from .calculation import Calculation
 
+# A signal during a stage's compilation loses what is unsaved, so more is saved before a stage.
+_EXPENDABLE_SECONDS = 2.0
+
 
 class Display(Protocol):
     def note(self, text: str) -> None: ...
@@ -55,7 +58,9 @@ def run_blocks(
             stage.state.seconds += seconds
 
             reason = _reason_to_pause(team, deadline - seconds - saving)
-            if reason or (path is not None and now - saved_at >= every):
+            between_stages = finished and stage is not calculation.stages[-1]
+            interval = min(every, _EXPENDABLE_SECONDS) if between_stages else every
+            if reason or (path is not None and now - saved_at >= interval):
                 calculation.collect(team)
                 result = save(calculation, team, path)
                 saved_at = time.monotonic()

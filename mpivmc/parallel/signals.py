@@ -1,8 +1,10 @@
 """USR1, TERM and INT ask for a pause. Schedulers repeat them, so a second one means no more."""
 
 import contextlib
+import os
 import signal
 import threading
+import time
 from collections.abc import Iterator
 
 _PAUSING = (signal.SIGUSR1, signal.SIGTERM, signal.SIGINT)
@@ -10,8 +12,24 @@ _PAUSING = (signal.SIGUSR1, signal.SIGTERM, signal.SIGINT)
 _received: list[int] = []  # a handler may interrupt itself, so it must not take a lock
 
 
+class _PauseFile:
+    """Its appearance counts as a signal, for the launchers that pass none on to their ranks."""
+
+    path = ""
+    looked = 0.0
+
+
 def received() -> bool:
+    if _PauseFile.path and time.monotonic() - _PauseFile.looked > 1.0:
+        _PauseFile.looked = time.monotonic()
+        if os.path.exists(_PauseFile.path):
+            _received.append(signal.SIGUSR1)
     return bool(_received)
+
+
+def watch_the_pause_file() -> None:
+    """For one rank only: a shared file system should not be polled by thousands."""
+    _PauseFile.path, _PauseFile.looked = os.environ.get("MPIVMC_PAUSE_FILE", ""), 0.0
 
 
 def listen() -> None:
@@ -40,3 +58,4 @@ def listening() -> Iterator[None]:
         for number, handler in handlers.items():
             signal.signal(number, signal.SIG_DFL if handler is None else handler)
         _received.clear()
+        _PauseFile.path = ""

@@ -16,8 +16,8 @@ Shapes = Mapping[str, tuple[int, ...]]
 _UNITS = (2.0**42, 1.0, 2.0**-42, 2.0**-84)
 _LARGEST = 2.0**83
 
-_FLAGS = 3
-NOT_FINITE, FAILED, SIGNALLED = range(_FLAGS)
+_FLAGS = 4
+NOT_FINITE, FAILED, SIGNALLED, INTERRUPTED = range(_FLAGS)
 
 
 class Tally:

@@ -8,9 +8,9 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from ..errors import NotFinite, RunError
+from ..errors import NotFinite, Paused, RunError
 from . import signals
-from .tally import FAILED, NOT_FINITE, SIGNALLED, Shapes, Tally
+from .tally import FAILED, INTERRUPTED, NOT_FINITE, SIGNALLED, Shapes, Tally
 from .world import World
 
 Outcome = TypeVar("Outcome")
@@ -54,6 +54,8 @@ class Team:
         self.signalled |= bool(tally.flags[SIGNALLED])
         if tally.flags[FAILED]:
             raise RunError(next(filter(None, self.collective(Team._gather_failures))))
+        if tally.flags[INTERRUPTED]:  # amid a block, so there is nothing to save
+            raise Paused("paused on a signal, while compiling. Run the same command again.")
         if tally.flags[NOT_FINITE]:
             raise NotFinite(
                 "a walker met a NaN or an overflow, which would spoil the result. The trial "
@@ -81,11 +83,16 @@ class Team:
             action(self, content)
 
     def _execute(self, task: Task) -> Tally:
+        from ..simd import Kernel  # not earlier, so that a bad job is refused without numba
+
         self._failure = ""
         tally = self._call((lambda _: Tally(task.shapes()), ()))
         try:
-            with np.errstate(all="ignore"):  # the tally reports what is not finite
+            # The tally reports what is not finite.
+            with np.errstate(all="ignore"), Kernel.pausing_if(signals.received):
                 task.execute(self.rank_state, tally)
+        except Paused:
+            tally.flags[INTERRUPTED] = 1
         except Exception as error:
             self._failure, tally.flags[FAILED] = _describe(error, self.world.rank), 1
         tally.flags[SIGNALLED] = signals.received()

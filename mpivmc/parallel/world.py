@@ -13,6 +13,9 @@ class World:
     size = 1
     library = "none"
 
+    def assemble(self) -> None:
+        """Waits for all ranks to begin a run. Raises `RunError` if one has ended instead."""
+
     def broadcast(self, message: Any) -> Any:
         """Rank 0's message, on every rank."""
         return message

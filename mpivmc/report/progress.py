@@ -1,6 +1,7 @@
 """A run's progress on standard error: a bar on a terminal, timestamped lines in a batch log."""
 
 import contextlib
+import logging
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -51,7 +52,7 @@ class Bar(Silent):
             auto_refresh=False,
             transient=True,
         )
-        self._task = self.bars.add_task("compiling", total=1.0, text="once for each kind of system")
+        self._task = self.bars.add_task("starting", total=1.0, text="")
         self._looked = 0.0
 
     def note(self, text: str) -> None:
@@ -68,11 +69,39 @@ class Bar(Silent):
                 self.note(f"{stage:8} {text}")
 
 
+class _Notes(logging.Handler):
+    def __init__(self, shown: Silent) -> None:
+        super().__init__()
+        self._shown = shown
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._shown.note("warning: " * (record.levelno >= logging.WARNING) + record.getMessage())
+
+
+@contextlib.contextmanager
+def log_to(shown: Silent) -> Iterator[None]:
+    """Meanwhile, what the compiler and its cache have to say goes to this display alone."""
+    log, handler = logging.getLogger("mpivmc"), _Notes(shown)
+    level, propagate = log.level, log.propagate
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+        log.propagate = propagate
+
+
 @contextlib.contextmanager
 def display(quiet: bool) -> Iterator[Silent]:
-    if quiet or not sys.stderr.isatty():
-        yield Silent() if quiet else Lines()
-        return
-    bar = Bar()
-    with bar.bars:
-        yield bar
+    if quiet:
+        yield Silent()
+    elif sys.stderr.isatty():
+        bar = Bar()
+        with bar.bars, log_to(bar):
+            yield bar
+    else:
+        with log_to(lines := Lines()):
+            yield lines

@@ -16,13 +16,14 @@ import os
 import stat
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _PATIENCE = 900.0  # seconds, after which the process that compiles is taken to be stuck
 
 _log = logging.getLogger(__name__)
+_unwritable: set[Path] = set()  # found so by trying, as with a full quota
 
 
 def read(name: str) -> bytes | None:
@@ -47,11 +48,12 @@ def write(name: str, content: bytes) -> None:
                 draft.replace(folder / name)
             return
         except OSError as error:
+            _unwritable.add(folder)
             _pass_over(folder, f"it cannot be written ({error.strerror})")
 
 
 @contextlib.contextmanager
-def turn_to_write(name: str) -> Iterator[None]:
+def turn_to_write(name: str, meanwhile: Callable[[], None] = lambda: None) -> Iterator[None]:
     """Waits until no other process is making this entry, or until one has made it."""
     with contextlib.ExitStack() as held:
         for folder in _folders():
@@ -62,6 +64,7 @@ def turn_to_write(name: str) -> Iterator[None]:
                 while not _try_to_lock(lock.fileno()):
                     if read(name) is not None or time.monotonic() > give_up:
                         break
+                    meanwhile()
                     time.sleep(0.2)
                 break
         yield
@@ -69,7 +72,8 @@ def turn_to_write(name: str) -> Iterator[None]:
 
 def folder_in_use() -> Path | None:
     """The folder in which new kernels are stored, if there is one."""
-    return next((folder for folder in _folders() if os.access(folder, os.W_OK)), None)
+    usable = (folder for folder in _folders() if folder not in _unwritable)
+    return next((folder for folder in usable if os.access(folder, os.W_OK)), None)
 
 
 def _try_to_lock(descriptor: int) -> bool:

@@ -2,24 +2,33 @@
 
 import contextlib
 import functools
+import logging
 import pickle
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextvars import ContextVar
+from pathlib import Path
 from types import FunctionType
 from typing import Any
 
 import llvmlite.binding
 import numba
-from numba.core import serialize
+from numba.core import event, serialize
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
+from ..errors import Paused
 from . import cache, cache_key
 from .components import OPTIONS
 
 # Loops here make few rounds of vector work, so unrolling them costs more than it saves.
 _LLVM_OPTION = "-unroll-runtime=false"
+
+_log = logging.getLogger(__name__)
+_should_pause: ContextVar[Callable[[], bool]] = ContextVar("should_pause", default=lambda: False)
 
 
 class Kernel:
@@ -33,6 +42,21 @@ class Kernel:
         self.function = function
         self.__doc__ = function.__doc__
         self._compiled: dict[tuple[Any, ...], CompileResult] = {}
+
+    @staticmethod
+    @contextlib.contextmanager
+    def pausing_if(condition: Callable[[], bool]) -> Iterator[None]:
+        """Meanwhile, a wait for the compiler ends with `Paused` as soon as the condition holds."""
+        token = _should_pause.set(condition)
+        try:
+            yield
+        finally:
+            _should_pause.reset(token)
+
+    @staticmethod
+    def cache_folder() -> Path | None:
+        """Where newly compiled kernels are stored, if they can be."""
+        return cache.folder_in_use()
 
     def __call__(self, *arguments: Any) -> None:
         self.compiled_for(*arguments)(*arguments)
@@ -50,7 +74,8 @@ class Kernel:
         key = cache_key.key(self.function, signature, _LLVM_OPTION)
         name = f"{self.function.__name__}-{key}"
         if (stored := cache.read(name)) is None:
-            with cache.turn_to_write(name):
+            _log.info("compiling the kernel '%s', which later runs reuse", self.function.__name__)
+            with cache.turn_to_write(name, _pause_if_asked):
                 if (stored := cache.read(name)) is None:
                     compiled = self._compile(signature, key)
                     _store(name, compiled)
@@ -60,9 +85,49 @@ class Kernel:
     def _compile(self, signature: tuple[Any, ...], key: str) -> CompileResult:
         _set_llvm_option()
         dispatcher = numba.njit(**OPTIONS)(_renamed(self.function, key))
-        dispatcher.compile(signature)
+        _interruptibly(lambda: dispatcher.compile(signature))
         Kernel.compilations += 1
         return dispatcher.overloads[signature]
+
+
+def _pause_if_asked() -> None:
+    if _should_pause.get()():
+        raise Paused("paused while compiling")
+
+
+class _Brake(event.Listener):
+    """Ends an abandoned compilation before numba's next pass."""
+
+    def __init__(self) -> None:
+        self.thread, self.applied = threading.get_ident(), False
+
+    def on_start(self, _: Any) -> None:
+        if self.applied and threading.get_ident() == self.thread:
+            raise SystemExit
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+def _interruptibly(compilation: Callable[[], None]) -> None:
+    """One call of LLVM can take many seconds, in which its thread cannot answer a signal."""
+    brake = _Brake()
+
+    def work() -> None:
+        brake.thread = threading.get_ident()
+        with event.install_listener("numba:run_pass", brake):
+            compilation()
+
+    _pause_if_asked()
+    pool = ThreadPoolExecutor(1, thread_name_prefix="mpivmc-compiler")
+    try:
+        outcome = pool.submit(work)
+        while not wait([outcome], timeout=0.1).done:
+            _pause_if_asked()
+        outcome.result()
+    finally:
+        brake.applied = True
+        pool.shutdown(wait=False)
 
 
 @functools.cache

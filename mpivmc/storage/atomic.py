@@ -5,6 +5,7 @@ import errno
 import fcntl
 import os
 import shutil
+import threading
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,6 +13,11 @@ from pathlib import Path
 from ..errors import InputError
 
 _CLAIM_PATIENCE = 2.0  # seconds: a killed run may take a moment to die
+
+# POSIX locks hold across the nodes of GPFS, as flock does not. But they belong to a whole process,
+# which drops them by closing any descriptor of the file. So no marker is opened a second time.
+_held: set[str] = set()
+_claiming = threading.Lock()
 
 
 def replace(path: Path, content: bytes) -> None:
@@ -41,7 +47,8 @@ def replace(path: Path, content: bytes) -> None:
 @contextlib.contextmanager
 def claim(path: Path) -> Iterator[None]:
     """Keeps other runs off a file. The system drops the claim when its process dies."""
-    marker, give_up = _beside(path, "lock"), time.monotonic() + _CLAIM_PATIENCE
+    marker = Path(os.path.realpath(_beside(path, "lock")))
+    give_up = time.monotonic() + _CLAIM_PATIENCE
     try:
         while (held := _try_to_lock(marker)) is None:
             if time.monotonic() > give_up:
@@ -60,12 +67,21 @@ def claim(path: Path) -> Iterator[None]:
         with contextlib.suppress(OSError):
             marker.unlink()
         os.close(held)
+        _held.remove(str(marker))
 
 
 def _try_to_lock(marker: Path) -> int | None:
+    with _claiming:
+        descriptor = None if str(marker) in _held else _open_locked(marker)
+        if descriptor is not None:
+            _held.add(str(marker))
+        return descriptor
+
+
+def _open_locked(marker: Path) -> int | None:
     descriptor = os.open(marker, os.O_RDWR | os.O_CREAT, 0o666)
     try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         # Its last holder may have removed the marker between our opening and our locking it.
         if os.path.samestat(os.fstat(descriptor), marker.stat()):
             return descriptor

@@ -117,7 +117,7 @@ def test_a_file_system_without_locks_is_no_obstacle(job):
         "import errno, fcntl\n"
         "def refuse(*_): raise OSError(errno.ENOLCK, 'No locks available')\n"
         "from mpivmc.storage import atomic\n"
-        "import types; atomic.fcntl = types.SimpleNamespace(**vars(fcntl) | {'flock': refuse})"
+        "import types; atomic.fcntl = types.SimpleNamespace(**vars(fcntl) | {'lockf': refuse})"
     )
     write_job(job, system=dot(2), vmc={"samples": 1e4})
     assert with_patch(patch).returncode == 0 and samples() >= 1e4
@@ -134,6 +134,24 @@ def test_a_launcher_that_does_not_match_is_refused(job, tmp_path, size):
     finished = cli("run", job, env={size: "2"})
     assert finished.returncode == 2 and "srun --mpi=pmi2" in finished.stderr
     assert list(tmp_path.iterdir()) == [job]
+
+
+@pytest.mark.parametrize("setting", ["PALS_RANKID=3", "ALPS_APP_PE=1", "PALS_LOCAL_SIZE=4"])
+def test_a_launcher_that_gives_no_size_is_refused_too(job, tmp_path, setting):
+    finished = cli("run", job, env=dict([setting.split("=")]))
+    assert finished.returncode == 2 and "does not match" in finished.stderr
+    assert list(tmp_path.iterdir()) == [job]
+
+
+def test_a_serial_run_in_each_task_can_be_asked_for(job):
+    task = {"SLURM_STEP_NUM_TASKS": "4", "SLURM_PROCID": "3"}
+    finished = cli("run", job, "--serial", "--set", "vmc.samples=1e4", env=task)
+    assert finished.returncode == 0 and "VMC energy" in finished.stdout
+
+
+def test_a_killed_rank_ends_the_job_and_the_checkpoint_stands(job):
+    assert with_patch(in_third_block(1, "signal.raise_signal(signal.SIGKILL)")).returncode != 0
+    assert samples() == 2 * 16 * 256
 
 
 def test_without_a_launcher_no_mpi_library_is_needed(job):
@@ -161,16 +179,24 @@ def test_an_older_slurm_is_asked_for_this_task_of_an_array(tmp_path, monkeypatch
     assert slurm.seconds_left() == pytest.approx(5000, abs=100)
 
 
-@pytest.mark.parametrize("chosen", [None, "2"])
-def test_blas_has_one_thread_unless_the_user_chose(job, monkeypatch, chosen):
+def test_the_pause_file_counts_as_a_signal(job, tmp_path):
+    (tmp_path / "pause").touch()
+    finished = cli("run", job, ranks=2, env={"MPIVMC_PAUSE_FILE": "pause"})
+    assert finished.returncode == 75 and finished.stderr.count("paused on a signal") == 1
+
+
+@pytest.mark.parametrize("setting", ["OMP_NUM_THREADS=", "OMP_NUM_THREADS=2", "MKL_NUM_THREADS=1"])
+@pytest.mark.parametrize("start", ["main(['run', 'job.yaml'])", "import numpy; run('job.yaml')"])
+def test_blas_has_one_thread_whatever_the_environment_says(job, monkeypatch, setting, start):
     for name in [name for name in os.environ if name.endswith("_NUM_THREADS")]:
         monkeypatch.delenv(name)
-    if chosen:
-        monkeypatch.setenv("OMP_NUM_THREADS", chosen)
+    monkeypatch.setenv(*setting.split("="))
     program = (
-        "import os, threadpoolctl; from mpivmc.cli import main\n"
-        "main(['run', 'job.yaml', '--set', 'vmc.samples=1e4'])\n"
-        "print({pool['num_threads'] for pool in threadpoolctl.threadpool_info()})"
+        "import threadpoolctl; from mpivmc import run, running; from mpivmc.cli import main\n"
+        "def lead(*_):\n"
+        "    import scipy.linalg\n"
+        "    print({pool['num_threads'] for pool in threadpoolctl.threadpool_info()})\n"
+        "    raise SystemExit\n"
+        f"running.Request._lead = lead; {start}"
     )
-    printed = subprocess.check_output([sys.executable, "-c", program], text=True)
-    assert printed.splitlines()[-1] == str({min(int(chosen or 1), os.cpu_count())})
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "{1}\n"

@@ -1,0 +1,58 @@
+"""Which file each point of a job is written to."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..errors import InputError
+
+if TYPE_CHECKING:
+    from ..job import Job
+
+_JOB_SUFFIXES = (".yaml", ".yml", ".json")
+
+
+def file_for(job: Job, output: str | os.PathLike[str], source: Path | None) -> Path:
+    """The output of a job without a scan. `source` is the job's own file, if it has one.
+
+    An output that ends in a slash is a folder, in which the file is named after the job.
+    """
+    path = Path(output)
+    if os.fspath(output).endswith((os.sep, os.sep + os.curdir)):
+        path = folder_at(path, "an output that ends in a slash is a folder")
+        path /= f"{source.stem if source else 'job'}.h5"
+    if os.path.isfile(path):
+        _refuse_an_input(path, job, source)
+    return path
+
+
+def folder_at(path: Path, why: str) -> Path:
+    """Makes the folder if need be, but not its parents: a missing one is likely a typing error."""
+    try:
+        path.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{why}, and {path} cannot be one: {error.strerror}. Choose another output."
+        ) from None
+    return path
+
+
+def _refuse_an_input(path: Path, job: Job, source: Path | None) -> None:
+    """Not even --fresh replaces a job file, or a file that the job reads."""
+    from ..storage.hdf5 import is_hdf5
+
+    what = None
+    if source is not None and path.samefile(source):
+        what = "the job file itself"
+    elif path.suffix.lower() in _JOB_SUFFIXES and path.stat().st_size and not is_hdf5(path):
+        what = "a job file, by its name"
+    for key, value in job.flat().items():
+        # A run may well start afresh from its own parameters.
+        if isinstance(value, str | Path) and key != "wavefunction.start_from":
+            places = Path(value), (source.parent if source else Path()) / value
+            if any(os.path.isfile(place) and path.samefile(place) for place in places):
+                what = f"the file that {key} names"
+    if what is not None:
+        raise InputError(f"the output {path} is {what}. Choose another name.")
