@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from .driver.outputs import file_for, folder_at
+from .driver.outputs import file_for, folder_at, stored_job
 from .errors import InputError
 from .parallel import signals, slurm
 from .parallel.launcher import world_for
@@ -45,10 +45,6 @@ def run(
     """
     found = Request(job, output, overrides, fresh, max_time, point, quiet).fulfil(comm)
     return list(found.values()) if isinstance(found, dict) else found
-
-
-def folder_of(job: JobSource) -> Path:
-    return Path(job).parent if isinstance(job, str | os.PathLike) else Path()
 
 
 @dataclass(frozen=True)
@@ -90,16 +86,16 @@ class Request:
         from .job import read_job
 
         signals.watch_the_pause_file()
-        job, deadline = read_job(self.job, self.overrides), self._deadline(started)
-        points = self._points(job)
+        job = read_job(self.job, self.overrides, self._stored_job)
+        deadline, points = self._deadline(started), self._points(job)
 
         from .driver.start import Invocation, run_points
         from .report.progress import display
 
         with display(self.quiet) as shown:
-            results = run_points(
-                points, Invocation(team, shown, folder_of(self.job), self.fresh, deadline)
-            )
+            for skipped in job.skipped:
+                shown.note(f"warning: {skipped}")
+            results = run_points(points, Invocation(team, shown, self.fresh, deadline))
         return results if job.scan and self.point is None else results.popitem()[1]
 
     def _deadline(self, started: float) -> float:
@@ -112,22 +108,32 @@ class Request:
             deadline = min(deadline, time.monotonic() + left - min(max(left / 10, 5.0), 30.0))
         return deadline
 
+    @property
+    def _source(self) -> Path | None:
+        return Path(self.job) if isinstance(self.job, str | os.PathLike) else None
+
+    def _output(self, is_scan: bool) -> str | os.PathLike[str] | None:
+        if self.output is None and self.default_stem is not None:
+            return self.default_stem + ("" if is_scan else ".h5")
+        return self.output
+
+    def _stored_job(self, point: str) -> dict[str, Any] | None:
+        output = self._output(is_scan=bool(point))
+        return None if self.fresh or output is None else stored_job(output, self._source, point)
+
     def _points(self, job: Job) -> dict[str, tuple[Job, Path | None]]:
         """The jobs to run and their files, by their names in the scan."""
         from .job import scan_points
 
-        points, output = scan_points(job), self.output
-        if output is None and self.default_stem is not None:
-            output = self.default_stem + ("" if job.scan else ".h5")
+        points, output = scan_points(job), self._output(bool(job.scan))
         if self.point is not None:
             if not 0 <= self.point < len(points):
                 have = f"points 0 to {len(points) - 1}" if job.scan else "no scan, so only point 0"
                 raise InputError(f"--point {self.point} does not exist: the job has {have}.")
             points = [points[self.point]]
         if not job.scan:
-            source = Path(self.job) if isinstance(self.job, str | os.PathLike) else None
-            return {"": (job, None if output is None else file_for(job, output, source))}
+            return {"": (job, None if output is None else file_for(job, output, self._source))}
         folder = None
         if output is not None:
             folder = folder_at(Path(output), "a scan needs a folder for its points")
-        return {each.name: (each.job, folder and folder / f"{each.name}.h5") for each in points}
+        return {each.name: (each.job, folder and each.file_in(folder)) for each in points}

@@ -38,7 +38,7 @@ def compile(options: Namespace) -> None:
 
     with log_to(Lines()):
         _cache_folder()  # before the wait, too
-        rehearse(jobs, options.job.parent, Silent())
+        rehearse(jobs, Silent())
         folder = _cache_folder()
     print(
         f"The kernels of {options.job} for {processor_name()} are in {folder}: "

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 
@@ -19,13 +19,28 @@ def file_for(job: Job, output: str | os.PathLike[str], source: Path | None) -> P
 
     An output that ends in a slash is a folder, in which the file is named after the job.
     """
-    path = Path(output)
-    if os.fspath(output).endswith((os.sep, os.sep + os.curdir)):
-        path = folder_at(path, "an output that ends in a slash is a folder")
-        path /= f"{source.stem if source else 'job'}.h5"
+    path = _file_at(output, source)
+    if path != Path(output):
+        folder_at(path.parent, "an output that ends in a slash is a folder")
     if os.path.isfile(path):
         _refuse_an_input(path, job, source)
     return path
+
+
+def stored_job(
+    output: str | os.PathLike[str], source: Path | None, point: str
+) -> dict[str, Any] | None:
+    """The job in the output, or in its file for the named point of a scan, if a run has begun."""
+    from ..results.result import load
+
+    path = Path(output, f"{point}.h5") if point else _file_at(output, source)
+    return load(path).job if os.path.isfile(path) else None
+
+
+def _file_at(output: str | os.PathLike[str], source: Path | None) -> Path:
+    if os.fspath(output).endswith((os.sep, os.sep + os.curdir)):
+        return Path(output, f"{source.stem if source else 'job'}.h5")
+    return Path(output)
 
 
 def folder_at(path: Path, why: str) -> Path:

@@ -1,7 +1,6 @@
 """Fills the compile cache by running a job in miniature, which needs no list of the kernels."""
 
 import math
-from pathlib import Path
 
 from ..job import Job
 from ..parallel.team import Team
@@ -18,12 +17,9 @@ _MINIATURE = {
 _ALWAYS = {"sampling.walkers": 16, "sampling.seed": 1}
 
 
-def rehearse(jobs: list[Job], folder: Path, display: Display) -> None:
-    """Runs all stages of each job briefly, in this process alone, and writes no result.
-
-    `folder` is that of the job file.
-    """
-    invocation = Invocation(Team(World()), display, folder, True, math.inf)
+def rehearse(jobs: list[Job], display: Display) -> None:
+    """Runs all stages of each job briefly, in this process alone, and writes no result."""
+    invocation = Invocation(Team(World()), display, True, math.inf)
     done: list[Job] = []
     for job in map(_in_miniature, jobs):
         if job not in done:

@@ -29,7 +29,6 @@ class Invocation:
 
     team: Team
     display: Display
-    folder: Path  # the job file's
     fresh: bool
     deadline: float
 

@@ -4,11 +4,15 @@ import re
 
 import numpy as np
 import pytest
-from support import atom, dot, run
+from support import atom, dot, run, write_job
 
 import mpivmc
+from mpivmc import systems
 from mpivmc.driver.parameters import starting_point
 from mpivmc.job import read_job
+from mpivmc.keys.section import DERIVED
+from mpivmc.keys.values import FileName, Scale
+from mpivmc.systems.dot.keys import DotKeys
 
 BRIEF = {"samples": 1e4}
 FLEXIBLE = {"jastrow": "flexible", "one_body_order": 3, "two_body_order": 3, "three_body_order": 0}
@@ -115,6 +119,59 @@ def test_an_unconverged_search_goes_on_and_nothing_of_the_later_stages_survives(
 
     # Once it has converged, more iterations change nothing.
     assert search("a.h5", 60).dmc == late.dmc
+
+
+def test_a_higher_attempt_takes_back_its_own_stage_alone(tmp_path):
+    dmc = {"walkers": 64, "samples": 1e4}
+    first = run(dot(2), tmp_path / "a.h5", vmc={"samples": 1e5}, dmc=dmc)
+    second = run(dot(2), tmp_path / "a.h5", vmc=BRIEF | {"attempt": 2}, dmc=dmc)
+    assert second.vmc.samples < first.vmc.samples / 2
+    assert second.dmc == first.dmc
+
+
+def test_a_scan_names_what_it_skips_and_finds_files_named_with_every_digit(tmp_path, capsys):
+    scan = {"wavefunction.alpha": np.arange(0.7, 0.85, 0.1)[:2], "system.spin": [0, 1]}
+    job = {"system": dot(2), "vmc": BRIEF, "scan": scan}
+    first = mpivmc.run(job, tmp_path)
+    assert "spin=1_alpha=0.8 is skipped" in " ".join(capsys.readouterr().err.split())
+    (tmp_path / "spin=0_alpha=0.8.h5").rename(tmp_path / "spin=0_alpha=0.7999999999999999.h5")
+    assert [each.seed for each in mpivmc.run(job, tmp_path)] == [each.seed for each in first]
+    assert not (tmp_path / "spin=0_alpha=0.8.h5").exists()
+
+
+class MeasuredDot(DotKeys):
+    """A dot whose frequency is in a file."""
+
+    omega: Scale = DERIVED
+    measurement: FileName
+
+    @classmethod
+    def claims(cls, keys):
+        return "measurement" in keys
+
+    def fill_defaults(self):
+        super().fill_defaults()
+        if self.lacks("omega"):
+            self.fill(omega=float(self.locate(self.measurement, "system.measurement").read_text()))
+
+
+@pytest.mark.parametrize(
+    ("output", "scan"), [("a.h5", {}), ("a/", {}), ("a", {"sampling.seed": 1})]
+)
+def test_a_run_goes_on_without_the_file_that_its_job_names(tmp_path, monkeypatch, output, scan):
+    monkeypatch.setattr(systems, "_registered", {})
+    systems.register(MeasuredDot)
+    job = write_job(
+        tmp_path / "job.yaml", system=dot(2, measurement="omega.txt"), vmc=BRIEF, scan=scan
+    )
+    options = {"output": f"{tmp_path}/{output}", "point": 0, "quiet": True}
+    (tmp_path / "omega.txt").write_text("0.5")
+    mpivmc.run(job, **options)
+    (tmp_path / "omega.txt").unlink()
+    result = mpivmc.run(job, overrides=["vmc.samples=5e4"], **options)
+    assert result.vmc.samples >= 5e4 and result.job["system"]["omega"] == 0.5
+    with pytest.raises(mpivmc.InputError, match=r"no file omega\.txt"):
+        mpivmc.run(job, fresh=True, **options)
 
 
 def test_a_result_warns_of_electrons_that_are_not_bound():
