@@ -39,9 +39,9 @@ from ..statistics.families import Families, Verdict, estimate_from_families
 from ..statistics.series import BinnedSeries
 from ..statistics.walkers import estimate_from_samples
 from .dmc_warnings import STUCK_SWEEPS, fit_warnings, time_step_warnings
+from .measuring import missed_target, offering_another_attempt, stream_key
 from .pace import longest_block, power_of_two_below
 from .stage import Context, Findings, Progress
-from .vmc import missed_target
 from .walking import WalkTask
 from .warm_up import MAIN, WarmUpState
 
@@ -282,7 +282,8 @@ class DmcStage:
         else:
             number = min(self._unfinished(), key=self._effort)
         grid = self._grid if self.context.job.sampling.densities else None
-        populations[number].advance(team, self.context, number, grid)
+        with offering_another_attempt(self.name, self._keys.attempt):
+            populations[number].advance(team, self.context, number, grid)
 
     def _new_population(self, team: Team, number: int) -> Population:
         """The largest step equilibrates most cheaply, and each other starts from the one before."""
@@ -291,7 +292,8 @@ class DmcStage:
         if number > 0:
             source, times = (f"dmc_{number - 1}", walkers), 1
             reference = self.state.populations[-1].reference
-        team.collective(spawn, *source, f"dmc_{number}", walkers, _FIRST_STREAM_KEY + number)
+        key = stream_key(_FIRST_STREAM_KEY + number, self._keys.attempt)
+        team.collective(spawn, *source, f"dmc_{number}", walkers, key)
         # The comb comes before the weights have spread by more than about a third.
         spread = math.sqrt(self._warm_up.variance) * step
         longest = min(longest_block(context.system, context.ansatz), 32)

@@ -41,6 +41,7 @@ from ..statistics.blocking import Blocking, block
 from ..statistics.estimate import Estimate, format_estimate
 from ..statistics.series import BinnedSeries
 from ..statistics.walkers import better_error, diagnose, estimate_from_walkers
+from .measuring import missed_target, offering_another_attempt, stream_key
 from .pace import longest_block, power_of_two_below
 from .stage import Context, Findings, Progress
 from .walking import WalkTask, bin_trajectory
@@ -122,7 +123,7 @@ class VmcStage:
     def advance(self, team: Team) -> None:
         context, series = self.context, self.state.series
         if series.steps == 0:
-            team.collective(copy, MAIN, _ENSEMBLE, _STREAM_KEY)
+            team.collective(copy, MAIN, _ENSEMBLE, stream_key(_STREAM_KEY, self._keys.attempt))
         # Blocks grow with the run but ignore where it will end, so an extended run has the same.
         sweeps = max(power_of_two_below(series.steps) // 8, _SHORTEST_BLOCK)
         sweeps = min(sweeps, longest_block(context.system, context.ansatz))
@@ -131,9 +132,9 @@ class VmcStage:
             self._grid if context.job.sampling.densities else None,
         )
         reference = self._warm_up.energy
-        sums = team.assign(
-            Measure(_ENSEMBLE, context.parameters, self._step, sweeps, reference, width, grid)
-        )
+        task = Measure(_ENSEMBLE, context.parameters, self._step, sweeps, reference, width, grid)
+        with offering_another_attempt(self.name, self._keys.attempt):
+            sums = team.assign(task)
         series.extend(sums["bins"] / context.walkers, width)
         mean, square = sums["scatter"] / context.walkers
         variance = max(square - mean**2, 0.0) / (context.walkers - 1)
@@ -198,12 +199,3 @@ class VmcStage:
             findings.fields["densities"]["vmc"] = densities
         if self.finished():
             findings.warnings += warnings + missed_target("vmc", self._keys.target_error, energy)
-
-
-def missed_target(stage: str, target: float | None, energy: Estimate) -> list[str]:
-    if target is None or energy.error <= target:
-        return []
-    return [
-        f"The {stage.upper()} error is {energy.error:.2g}, above the target of {target:.2g}, "
-        f"because the samples ran out. Raise {stage}.samples and run again."
-    ]
