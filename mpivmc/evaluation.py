@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .driver.parameters import starting_point
-from .driver.problem import ansatz_of, solve_orbitals, system_of
+from .driver.problem import ansatz_of
 from .errors import InputError
 from .job import read_job
 from .running import JobSource
-from .sampling import kernels
+from .sampling import columns
 from .sampling.crowds import pack_positions, to_walkers
 from .sampling.sampler import Sampler
 from .simd import WIDTH
@@ -28,6 +28,9 @@ class Evaluation:
     external: np.ndarray
     repulsion: np.ndarray
     parameter_derivatives: dict[str, np.ndarray]  # of ln|Psi|
+    terms: dict[
+        str, np.ndarray
+    ]  # all of the Hamiltonian's by name, with `external` and `repulsion`
 
 
 def sampler_for(job: JobSource) -> Sampler:
@@ -36,7 +39,8 @@ def sampler_for(job: JobSource) -> Sampler:
     if checked.scan:
         raise InputError("a scan has many trial functions. Remove 'scan' to evaluate one.")
     checked, parameters, *_ = starting_point(checked)
-    sampler = Sampler(system_of(checked), ansatz_of(checked, solve_orbitals(checked)))
+    ansatz = ansatz_of(checked)
+    sampler = Sampler(checked.system.build().solve(ansatz), ansatz)
     sampler.set_parameters(parameters)
     return sampler
 
@@ -60,13 +64,15 @@ def evaluate_with(sampler: Sampler, positions: ArrayLike) -> Evaluation:
         pack_positions(np.resize(given, (-(-count // WIDTH) * WIDTH, *shape)))
     )
     scalars, gradient, log_derivatives = (to_walkers(array.data)[:count].copy() for array in values)
+    terms = {name: scalars[:, k] for name, k in columns.term_columns(sampler.system).items()}
     return Evaluation(
-        log_psi=scalars[:, kernels.LOG_PSI],
-        sign=scalars[:, kernels.SIGN],
+        log_psi=scalars[:, columns.LOG_PSI],
+        sign=scalars[:, columns.SIGN],
         gradient=gradient,
-        local_energy=scalars[:, kernels.ENERGY],
-        kinetic=scalars[:, kernels.KINETIC],
-        external=scalars[:, kernels.EXTERNAL],
-        repulsion=scalars[:, kernels.REPULSION],
+        local_energy=scalars[:, columns.ENERGY],
+        kinetic=scalars[:, columns.KINETIC],
+        external=terms["external"],
+        repulsion=terms["repulsion"],
         parameter_derivatives=dict(zip(sampler.parameters.names, log_derivatives.T, strict=True)),
+        terms=terms,
     )

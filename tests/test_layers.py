@@ -6,8 +6,8 @@ import importlib.util
 from support import ROOT
 
 LAYERS = [
-    "version", "errors", "keys", "records", "readers", "simd", "systems", "job", "hartree_fock",
-    "wavefunction", "sampling", "statistics", "parallel", "storage", "optimize", "results",
+    "version", "errors", "records", "readers", "keys", "simd", "hartree_fock", "wavefunction",
+    "systems", "job", "sampling", "statistics", "parallel", "storage", "optimize", "results",
     "ensembles", "methods", "driver", "report", "running", "evaluation", "cli", "__init__",
     "__main__",
 ]  # fmt: skip

@@ -39,19 +39,19 @@ def last_block(walkers: int) -> tuple[float, float, int, int]:
     with _timed(Measure, "execute") as orders, _timed(VmcStage, "advance") as blocks:
         mpivmc.run(job, quiet=True)
     working, whole = (sum(seconds for _, seconds in calls[-20:]) / 20 for calls in (orders, blocks))
-    last = orders[-1][0]
-    return working, whole - working, len(pickle.dumps(last)), Tally(last.shapes()).buffer.nbytes
+    last, rank = orders[-1][0]
+    return working, whole - working, len(pickle.dumps(last)), Tally(last.shapes(rank)).buffer.nbytes
 
 
 @contextlib.contextmanager
 def _timed(owner: type, name: str) -> Iterator[list[tuple[Any, float]]]:
-    """Meanwhile, notes the object and the seconds of each call of a method."""
+    """Meanwhile, notes the object, first argument and seconds of each call of a method."""
     usual, calls = getattr(owner, name), []
 
     def timed(self: Any, *arguments: Any) -> None:
         start = time.perf_counter()
         usual(self, *arguments)
-        calls.append((self, time.perf_counter() - start))
+        calls.append(((self, *arguments[:1]), time.perf_counter() - start))
 
     with mock.patch.object(owner, name, timed):
         yield calls

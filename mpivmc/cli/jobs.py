@@ -66,7 +66,7 @@ def check(options: Namespace) -> None:
 
     from ..driver.memory import bytes_needed
     from ..driver.parameters import starting_point
-    from ..driver.start import automatic_walkers
+    from ..driver.problem import automatic_walkers
 
     needs, warnings = [], list(job.skipped)
     for point in points:

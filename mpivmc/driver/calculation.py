@@ -9,7 +9,6 @@ from typing import Annotated, Any
 import numpy as np
 
 from ..ensembles import rank_state
-from ..hartree_fock.solution import HartreeFock
 from ..job import Job
 from ..methods.dmc import DmcStage, DmcState
 from ..methods.optimize import OptimizeStage, OptimizeState
@@ -17,21 +16,20 @@ from ..methods.stage import Context, Findings, Stage
 from ..methods.vmc import VmcStage, VmcState
 from ..methods.warm_up import WarmUpStage, WarmUpState
 from ..parallel.team import Team
-from ..records import Stored
+from ..records import LayoutError, Stored, Tree, fields_of, from_tree, to_tree
 from ..results.result import Result
 from ..results.summaries import HartreeFockSummary
 from ..sampling.crowds import Walkers
 from ..simd import processor_name
+from ..systems.base import System
 from ..version import __version__
-from ..wavefunction.terms import parameter_names
 from .parameters import Source
-from .problem import ansatz_of, system_of
+from .problem import ansatz_of
 
 
 @dataclass
 class State:
     parameters: Annotated[np.ndarray, Stored("parameters")]
-    hartree_fock: Annotated[HartreeFock | None, Stored("hartree_fock")] = None
     first_warm_up: Annotated[WarmUpState, Stored("first_warm_up")] = field(
         default_factory=WarmUpState
     )  # for the optimisation
@@ -46,16 +44,24 @@ class State:
     source: Annotated[Source | None, Stored("start_from")] = None
 
 
-class Calculation:
-    """`job` must have its seed and its number of walkers."""
+def restore(job: Job, tree: Tree) -> tuple[System, State]:
+    """From a file's `state`, in which the groups that are not the stages' are the system's."""
+    own = {name: tree.pop(name) for name in fields_of(State) if name in tree}
+    state, system = from_tree(State, own, "state"), job.system.restore(tree)
+    if unknown := tree.keys() - system.groups().keys():
+        raise LayoutError([], [f"state/{name}" for name in sorted(unknown)])
+    return system, state
 
-    def __init__(self, job: Job, state: State) -> None:
-        assert job.sampling.seed is not None and job.sampling.walkers != "auto"
-        system, ansatz = system_of(job), ansatz_of(job, state.hartree_fock)
-        names, sampling = parameter_names(system, ansatz), job.sampling
+
+class Calculation:
+    """`job` must have its seed and its number of walkers, and `system` must be solved."""
+
+    def __init__(self, job: Job, system: System, state: State) -> None:
+        walkers, seed = job.sampling.walkers, job.sampling.seed
+        assert seed is not None and walkers != "auto"
         self.state = state
         self.context = context = Context(
-            job, system, ansatz, names, state.parameters, int(sampling.walkers), job.sampling.seed
+            job, system, ansatz_of(job), state.parameters, walkers, seed
         )
         self.stages: list[Stage] = []
         if job.optimize:
@@ -83,6 +89,10 @@ class Calculation:
         for name, counts in team.collective(rank_state.collect_counts).items():
             self.state.counts[name] = self.state.counts.get(name, 0) + counts
 
+    def state_tree(self) -> Tree:
+        """What `restore` reads."""
+        return self.context.system.groups() | to_tree(self.state)
+
     def result(self, team: Team) -> Result:
         """As of the last `collect`."""
         context, state, findings = self.context, self.state, Findings()
@@ -90,8 +100,8 @@ class Calculation:
         findings.warnings += state.source.warnings if state.source else []
         for stage in self.stages:
             stage.report(findings, state.walkers, state.counts)
-        if state.hartree_fock:
-            findings.fields["hartree_fock"] = HartreeFockSummary(state.hartree_fock.energy)
+        if (energy := context.system.hartree_fock_energy) is not None:
+            findings.fields["hartree_fock"] = HartreeFockSummary(energy)
         return Result(
             "finished" if all(stage.finished() for stage in self.stages) else "unfinished",
             context.job.as_dict(),

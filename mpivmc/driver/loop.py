@@ -9,7 +9,6 @@ from ..errors import Paused, RunError
 from ..methods.stage import Progress
 from ..parallel import signals
 from ..parallel.team import Team
-from ..records import to_tree
 from ..results.result import Result
 from ..simd import Kernel
 from ..storage import atomic, hdf5
@@ -29,7 +28,7 @@ class Display(Protocol):
 def save(calculation: Calculation, team: Team, path: Path | None) -> Result:
     result = calculation.result(team)
     if path is not None:
-        content = hdf5.encode(result.as_tree() | {"state": to_tree(calculation.state)})
+        content = hdf5.encode(result.as_tree() | {"state": calculation.state_tree()})
         try:
             atomic.replace(path, content)
         except OSError as error:

@@ -14,8 +14,8 @@ from ..keys.faults import Fault, closest, listing
 from ..records import Stored
 from ..results.result import Result, load
 from ..systems.keys import SCALES
-from ..wavefunction.terms import parameter_names
-from .problem import ansatz_of, system_of
+from ..wavefunction.blocks import names_in
+from .problem import ansatz_of
 
 _KEY = "wavefunction.start_from"
 
@@ -41,7 +41,8 @@ class StartingPoint(NamedTuple):
 
 def starting_point(job: Job) -> StartingPoint:
     """Raises `InputError` for an unknown coefficient, or a `start_from` that cannot be used."""
-    trial, names = job.wavefunction, parameter_names(system_of(job), ansatz_of(job, None))
+    trial, blocks = job.wavefunction, job.system.build().blocks(ansatz_of(job))
+    names = names_in(blocks)
     for name in trial.coefficients:
         if name not in names:
             hint = f"did you mean {near}? " if (near := closest(name, names)) else ""
@@ -64,7 +65,8 @@ def starting_point(job: Job) -> StartingPoint:
         values["alpha"] = job.system.default_alpha(trial.jastrow)
     if "beta" in names and "beta" not in values:
         values["beta"] = job.system.default_beta(trial.orbitals)
-    return StartingPoint(job, np.array([values.get(name, 0.0) for name in names]), source, note)
+    first = [values.get(name, block.start) for block in blocks for name in block.parameters]
+    return StartingPoint(job, np.array(first), source, note)
 
 
 def changes_to(source: Source | None, job: Job, output: Path) -> list[str]:

@@ -11,16 +11,14 @@ from ..errors import InputError, RunError
 from ..job import AMOUNTS, Job, check_continuation, read_job
 from ..methods.warm_up import WarmUpState
 from ..parallel.team import Team
-from ..records import from_tree
 from ..results.result import Result, load, result_in
 from ..simd import WIDTH
 from ..storage import atomic, hdf5
-from .calculation import Calculation, State
+from ..systems.base import System
+from .calculation import Calculation, State, restore
 from .loop import Display, pause_if_due, run_blocks, save
 from .parameters import changes_to, starting_point
-from .problem import solve_orbitals
-
-_FEWEST_WALKERS = 256
+from .problem import ansatz_of, automatic_walkers
 
 
 @dataclass(frozen=True)
@@ -64,7 +62,7 @@ def _finished_result(job: Job, path: Path | None, invocation: Invocation) -> Res
     del asked["checkpoint"], done["checkpoint"]
     if stored.status != "finished" or asked != done:
         return None
-    source = _read(path)[1].source if job.wavefunction.start_from else None
+    source = _read(path)[2].source if job.wavefunction.start_from else None
     return _warned(stored, changes_to(source, job, path))
 
 
@@ -104,10 +102,6 @@ def _run_job(job: Job, path: Path | None, invocation: Invocation) -> Result:
         return _warned(run_blocks(calculation, team, path, deadline, invocation.display), changes)
 
 
-def automatic_walkers(ranks: int) -> int:
-    return max(_FEWEST_WALKERS, WIDTH * ranks)
-
-
 def _started(job: Job, invocation: Invocation) -> Calculation:
     if job.sampling.seed is None:
         job = job.with_values({"sampling.seed": secrets.randbits(32)})
@@ -116,7 +110,9 @@ def _started(job: Job, invocation: Invocation) -> Calculation:
     job, parameters, source, note = starting_point(job)
     if note:
         invocation.display.note(note)
-    return Calculation(job, State(parameters, solve_orbitals(job), source=source))
+    return Calculation(
+        job, job.system.build().solve(ansatz_of(job)), State(parameters, source=source)
+    )
 
 
 @contextlib.contextmanager
@@ -127,15 +123,16 @@ def _offering_a_fresh_start() -> Iterator[None]:
         raise InputError(f"{error} Choose another output, or replace it with --fresh.") from None
 
 
-def _read(path: Path) -> tuple[Result, State]:
+def _read(path: Path) -> tuple[Result, System, State]:
     with _offering_a_fresh_start():
         tree = hdf5.read(path)
         with hdf5.expecting_our_layout(path):
-            return result_in(tree), from_tree(State, tree["state"], "state")
+            stored = result_in(tree)
+            return stored, *restore(read_job(stored.job), tree["state"])
 
 
 def _resumed(job: Job, path: Path, display: Display) -> Calculation:
-    stored, state = _read(path)
+    stored, system, state = _read(path)
     job = _continued(job, stored, path)
     display.note(f"resuming {path}")
     before, after, search = stored.job_keys(), job.flat(), stored.optimize
@@ -148,7 +145,7 @@ def _resumed(job: Job, path: Path, display: Display) -> Calculation:
     for stage in "vmc", "dmc":
         if after.get(f"{stage}.attempt", 1) > before.get(f"{stage}.attempt", 1):
             _forget(state, stage)
-    return Calculation(job, state)
+    return Calculation(job, system, state)
 
 
 def _forget(state: State, *stages: str) -> None:

@@ -1,52 +1,53 @@
 """Histograms on the ranks, and the densities that rank 0 makes of them."""
 
-from dataclasses import dataclass
+import functools
+import math
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from ..results.curves import Densities, Plane, Profile, shell_volumes
+from ..results.curves import Cells, Densities, Plane, Profile, shell_volumes
 from ..sampling import histograms
 from ..simd import LaneArray, Table
-from ..systems import System
+from ..systems.base import System
+from ..systems.grids import RADIAL_BINS, Box, DensityGrid
 from .rank_state import GROUPS, RankState
 
-_BINS, _PLANE_BINS = 128, 64
 _UP, _DOWN, _EQUAL, _OPPOSITE = range(4)
 
 
-@dataclass(frozen=True)
-class Grid:
-    reach: float
-    quadratic: bool  # bins that widen outwards resolve both an atom's core and its tail
-
-    @staticmethod
-    def suiting(system: System, outermost: float) -> "Grid":
-        return Grid(float(f"{system.reach(outermost):.2g}"), system.has_nuclei)
-
-    @property
-    def edges(self) -> np.ndarray:
-        return self.reach * np.linspace(0, 1, _BINS + 1) ** (2 if self.quadratic else 1)
-
-    def make_room(self, rank: RankState, stage: str) -> None:
-        """Also on a rank without walkers, since all ranks add up the same arrays."""
-        if f"{stage}_radial" not in rank.counts:
-            rank.counts[f"{stage}_radial"] = np.zeros((GROUPS, 4, _BINS + 1), np.int64)
-            rank.counts[f"{stage}_plane"] = np.zeros((_PLANE_BINS + 1,) * 2, np.int64)
+def make_room(rank: RankState, stage: str, grid: DensityGrid) -> None:
+    """Also on a rank without walkers, since all ranks add up the same arrays."""
+    if f"{stage}_radial" not in rank.counts:
+        cells = math.prod(grid.box.bins) if grid.box else 0
+        rank.counts[f"{stage}_radial"] = np.zeros((GROUPS, 4, RADIAL_BINS + 1), np.int64)
+        rank.counts[f"{stage}_box"] = np.zeros(cells + 1, np.int64)  # the last is for outside
 
 
 def count_snapshots(
-    rank: RankState, stage: str, grid: Grid, snapshots: LaneArray, groups: np.ndarray, spread: int
+    rank: RankState,
+    stage: str,
+    grid: DensityGrid,
+    snapshots: LaneArray,
+    groups: np.ndarray,
+    spread: int,
 ) -> None:
-    system = rank.sampler.system
-    axes = LaneArray(2, of=(system.dimensions,))
-    axes.data[:] = np.eye(2, system.dimensions)[..., None]
-    counts = (Table(rank.counts[f"{stage}_{kind}"], np.int64) for kind in ("radial", "plane"))
-    where = system.up, grid.reach, grid.quadratic, axes, Table(groups, np.int64), spread
+    counts = (Table(rank.counts[f"{stage}_{kind}"], np.int64) for kind in ("radial", "box"))
+    where = rank.sampler.system.up, _frame(grid), Table(groups, np.int64), spread
     rank.sampler.call(histograms.count, snapshots, *where, *counts)
 
 
+@functools.lru_cache(maxsize=2)
+def _frame(grid: DensityGrid) -> histograms.Frame:
+    points, bins = [np.array(grid.middle)], grid.box.bins if grid.box else ()
+    if grid.box:
+        points += [np.array(grid.box.lower), bins / np.subtract(grid.box.upper, grid.box.lower)]
+    return histograms.Frame(grid.reach, grid.quadratic, Table(points), Table(bins, np.int64))
+
+
 def densities_of(
-    counts: dict[str, np.ndarray], stage: str, grid: Grid, system: System
+    counts: dict[str, np.ndarray], stage: str, grid: DensityGrid, system: System
 ) -> Densities | None:
     """None until two groups have counts, which it takes to have an error."""
     radial = counts.get(f"{stage}_radial", np.zeros((0, 4, 1)))
@@ -71,14 +72,19 @@ def densities_of(
         profile(radial[:, _DOWN], *one_body),
         profile(radial[:, _EQUAL], *pairs),
         profile(radial[:, _OPPOSITE], *pairs),
-        _plane(counts[f"{stage}_plane"], grid, snapshots.sum()) if system.dimensions == 2 else None,
+        **_in_box(counts[f"{stage}_box"], snapshots.sum(), grid.box) if grid.box else {},
     )
 
 
-def _plane(counts: np.ndarray, grid: Grid, snapshots: float) -> Plane:
-    edges, inside = np.linspace(-grid.reach, grid.reach, _PLANE_BINS + 1), counts[:-1, :-1]
-    density = inside / snapshots / (edges[1] - edges[0]) ** 2
-    return Plane(edges, density, float((counts.sum() - inside.sum()) / snapshots))
+def _in_box(counts: np.ndarray, snapshots: float, box: Box) -> dict[str, Any]:
+    """A square with the same edges along both axes is a `plane`, and any other box has `cells`."""
+    axes = list(zip(box.lower, box.upper, box.bins, strict=True))
+    edges = [np.linspace(lower, upper, bins + 1) for lower, upper, bins in axes]
+    density = counts[:-1].reshape(box.bins) / snapshots / math.prod(at[1] - at[0] for at in edges)
+    outside = float(counts[-1] / snapshots)
+    if len(axes) == 2 and axes[0] == axes[1]:
+        return {"plane": Plane(edges[0], density, outside)}
+    return {"cells": Cells(np.array(box.lower), np.array(box.upper), density, outside)}
 
 
 def extrapolated(mixed: Densities, variational: Densities) -> Densities:
@@ -89,8 +95,11 @@ def extrapolated(mixed: Densities, variational: Densities) -> Densities:
         error = np.hypot(2 * a.error, b.error)
         return Profile(a.edges, 2 * a.density - b.density, error, 2 * a.outside - b.outside)
 
-    plane = None
-    if (a := mixed.plane) and (b := variational.plane):
-        plane = Plane(a.edges, 2 * a.density - b.density, 2 * a.outside - b.outside)
+    def in_box(name: str) -> Any:
+        a, b = getattr(mixed, name), getattr(variational, name)
+        return a and replace(
+            a, density=2 * a.density - b.density, outside=2 * a.outside - b.outside
+        )
+
     total, up, down, equal, opposite = map(profile, ("total", "up", "down", "equal", "opposite"))
-    return Densities(total, up, down, equal, opposite, plane)
+    return Densities(total, up, down, equal, opposite, in_box("plane"), in_box("cells"))

@@ -9,7 +9,7 @@ from ..parallel.team import Team
 from ..sampling.crowds import Crowds, Walkers
 from ..sampling.sampler import Sampler
 from ..simd import WIDTH, seed_stream
-from ..systems import System
+from ..systems.base import System
 from ..wavefunction.ansatz import Ansatz
 
 # Walkers are independent, so the scatter among groups of them is an error bar for any sum.
@@ -61,8 +61,7 @@ def populate(team: Team, name: str, walkers: int, accumulators: int) -> None:
     positions = np.empty((len(own), system.electrons, system.dimensions))
     for position, walker in zip(positions, own, strict=True):
         seeds = np.random.SeedSequence(rank.seed, spawn_key=(_START, walker))
-        np.random.default_rng(seeds).standard_normal(out=position)
-    positions *= system.starting_spreads()[:, None]
+        position[:] = system.starting_positions(np.random.default_rng(seeds))
     new = Walkers(positions, rank.streams(0, own), np.zeros((len(own), accumulators)))
     rank.ensembles[name] = Crowds(own.start // WIDTH, new)
 

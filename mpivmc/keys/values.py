@@ -19,7 +19,7 @@ from pydantic_core import CoreSchema, core_schema
 from ..errors import InputError
 from .faults import closest, listing, quote
 
-_CROWD = 8  # walkers that move together, one in each SIMD lane
+CROWD = 8  # walkers that move together, one in each SIMD lane
 _MOST_ENTRIES = 2000
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,4})?", re.ASCII)
@@ -207,4 +207,4 @@ Scale = Annotated[float, between(1e-6, 1e6)]
 Seconds = Annotated[float, BeforeValidator(_seconds, Annotated[float, Field(ge=0)] | str)]
 FileName = Annotated[str, BeforeValidator(_file_name)]
 Samples = Annotated[int, whole(1, 10**15)]
-Walkers = Annotated[int, whole(1, 10**6), AfterValidator(lambda n: _CROWD * math.ceil(n / _CROWD))]
+Walkers = Annotated[int, whole(1, 10**6), AfterValidator(lambda n: CROWD * math.ceil(n / CROWD))]

@@ -22,22 +22,23 @@ from typing import Annotated
 import numpy as np
 
 from ..ensembles.comb import comb, spawn, teeth_before, whole_weights
-from ..ensembles.densities import Grid, count_snapshots, densities_of, extrapolated
+from ..ensembles.densities import count_snapshots, densities_of, extrapolated, make_room
 from ..ensembles.rank_state import GROUPS, RankState
 from ..parallel.tally import Shapes, Tally
 from ..parallel.team import Team
 from ..records import Stored
 from ..results.curves import Trace
 from ..results.summaries import DmcRun, DmcSummary
+from ..sampling.columns import ACCEPTANCE, DIFFUSION, ENERGY
 from ..sampling.crowds import Walkers, to_walkers
-from ..sampling.kernels import ACCEPTANCE, DIFFUSION, ENERGY
-from ..sampling.sampler import Step
 from ..simd import WIDTH, Kernel, LaneArray, Real, exp, inline, splat, where
 from ..statistics.estimate import Estimate
 from ..statistics.extrapolation import Fit, extrapolate
 from ..statistics.families import Families, Verdict, estimate_from_families
 from ..statistics.series import BinnedSeries
 from ..statistics.walkers import estimate_from_samples
+from ..systems.base import Step
+from ..systems.grids import DensityGrid
 from .dmc_warnings import STUCK_SWEEPS, fit_warnings, time_step_warnings
 from .measuring import missed_target, offering_another_attempt, stream_key
 from .pace import longest_block, power_of_two_below
@@ -80,8 +81,8 @@ def weigh(
             weights += weight
             energies += weight * energy
             squares += weight * (energy * energy)
-            moves += records[crowd, sweep, ACCEPTANCE]
-            diffused += records[crowd, sweep, DIFFUSION]
+            moves += records[crowd, sweep, records.shape[2] + ACCEPTANCE]
+            diffused += records[crowd, sweep, records.shape[2] + DIFFUSION]
             limited += where(after != energy, 1.0, 0.0)
         found = weight, weights, energies, squares, moves, diffused, limited
         for column in range(_SUMS):
@@ -98,17 +99,17 @@ class Diffuse(WalkTask):
     effective_step: float
     limit: float
     family_edges: np.ndarray
-    grid: Grid | None
+    grid: DensityGrid | None
     group: int  # of the density's histograms
 
-    def shapes(self) -> Shapes:
+    def shapes(self, rank: RankState) -> Shapes:
         families = len(self.family_edges) - 1
         return {"sums": (_SUMS,), "families": (families, 3), "comb": (2,), "stuck": ()}
 
     def execute(self, rank: RankState, tally: Tally) -> None:
         crowds, sampler = self.begin(rank), rank.sampler
         if self.grid:  # straight after the comb, all walkers weigh the same
-            self.grid.make_room(rank, "dmc")
+            make_room(rank, "dmc", self.grid)
             groups = np.full(len(crowds), self.group)
             snapshots = crowds.positions.reshaped(len(crowds), 1, sampler.system.electrons)
             count_snapshots(rank, "dmc", self.grid, snapshots, groups, spread=0)
@@ -161,7 +162,7 @@ class Population:
     def samples(self) -> int:
         return self.series.steps * self.sweeps * self.families.walkers
 
-    def advance(self, team: Team, context: Context, number: int, grid: Grid | None) -> None:
+    def advance(self, team: Team, context: Context, number: int, grid: DensityGrid | None) -> None:
         """One block of the ensemble `dmc_<number>`: diffuse, comb, and take in the sums."""
         name, walkers, system = f"dmc_{number}", self.families.walkers, context.system
         span = self.sweeps * self.time_step
@@ -268,8 +269,8 @@ class DmcStage:
         self._steps = automatic if keys.time_steps == "auto" else sorted(keys.time_steps)[::-1]
 
     @property
-    def _grid(self) -> Grid:
-        return Grid.suiting(self.context.system, self._warm_up.outermost)
+    def _grid(self) -> DensityGrid:
+        return self.context.system.density_grid(self._warm_up.outermost)
 
     def advance(self, team: Team) -> None:
         """Equilibrates each population in turn. Then a block goes to the one that lags most."""

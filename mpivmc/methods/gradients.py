@@ -10,7 +10,7 @@ from ..optimize.moments import Curvature
 from ..parallel.tally import Shapes, Tally
 from ..sampling.responses import differentiate, respond
 from ..simd import WIDTH, LaneArray
-from .walking import GROUP_MEANS, WalkTask, add_group_means
+from .walking import WalkTask, add_group_means, group_means_shape
 
 _NUMBERS_AT_ONCE = 2**19  # log_derivatives and their products: this bounds a rank's memory
 
@@ -22,7 +22,7 @@ class Survey:
     ensemble: str
     parameters: np.ndarray
 
-    def shapes(self) -> Shapes:
+    def shapes(self, rank: RankState) -> Shapes:
         return {"log_derivatives": self.parameters.shape, "squares": self.parameters.shape}
 
     def execute(self, rank: RankState, tally: Tally) -> None:
@@ -47,8 +47,11 @@ class SampleDerivatives(WalkTask):
     nudges: np.ndarray
     steep: float
 
-    def shapes(self) -> Shapes:
-        return {"groups": GROUP_MEANS, **moments.shapes(len(self.free), self.curvature, GROUPS)}
+    def shapes(self, rank: RankState) -> Shapes:
+        return {
+            "groups": group_means_shape(rank),
+            **moments.shapes(len(self.free), self.curvature, GROUPS),
+        }
 
     def execute(self, rank: RankState, tally: Tally) -> None:
         crowds, count = self.begin(rank), len(self.parameters)

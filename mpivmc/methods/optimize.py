@@ -12,9 +12,8 @@ from ..optimize.search import Reading, Search, Setting
 from ..parallel.team import Team
 from ..results.curves import History
 from ..results.summaries import OptimizeSummary
-from ..sampling.averages import SQUARE
+from ..sampling.columns import ACCEPTANCE, ENERGY, KINETIC, SQUARE
 from ..sampling.crowds import Walkers
-from ..sampling.kernels import ACCEPTANCE, ENERGY, KINETIC
 from ..statistics.estimate import format_estimate
 from . import tuning
 from .gradients import SampleDerivatives, Survey

@@ -2,7 +2,7 @@
 
 import math
 
-from ..systems import System
+from ..systems.base import System
 from ..wavefunction.ansatz import Ansatz
 
 _BLOCK_SECONDS = 0.008  # for one crowd: long beside a reduction, and short beside a wall time
@@ -16,14 +16,12 @@ def power_of_two_below(number: float) -> int:
 
 def sweep_seconds(system: System, ansatz: Ansatz) -> float:
     """What a sweep of one crowd costs on a typical core, within a factor of two or so."""
-    n = system.electrons
-    move = 40 + 6 * n + 0.08 * n * n
+    n, centres = system.electrons, len(system.centres)
+    move = 40 + 6 * n + 0.08 * n * n + system.orbital_cost(ansatz)
     if ansatz.jastrow == "flexible":
-        move += 50 + 20 * n
-    if ansatz.orbitals == "hartree-fock":
-        move += 80
+        move += (50 + 20 * n) * centres
     if ansatz.backflow:
-        move += 40 * n + n * n
+        move += 40 * n * centres + n * n
     return 8e-9 * n * move
 
 

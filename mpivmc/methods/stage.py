@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
@@ -9,8 +10,9 @@ import numpy as np
 
 from ..parallel.team import Team
 from ..sampling.crowds import Walkers
-from ..systems import System
+from ..systems.base import System
 from ..wavefunction.ansatz import Ansatz
+from ..wavefunction.blocks import Block, names_in
 
 if TYPE_CHECKING:
     from ..job import Job
@@ -21,10 +23,17 @@ class Context:
     job: Job
     system: System
     ansatz: Ansatz
-    names: list[str]
     parameters: np.ndarray  # the optimisation changes them in place
     walkers: int
     seed: int
+
+    @functools.cached_property
+    def blocks(self) -> list[Block]:
+        return self.system.blocks(self.ansatz)
+
+    @functools.cached_property
+    def names(self) -> list[str]:
+        return names_in(self.blocks)
 
 
 class Progress(NamedTuple):

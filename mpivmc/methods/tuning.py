@@ -3,7 +3,7 @@
 import math
 from statistics import NormalDist
 
-from ..sampling.sampler import Step
+from ..systems.base import Step
 from .stage import Context
 
 # By method, and by whether all electrons move at once. Errors are smallest near these.
@@ -13,7 +13,6 @@ _BEST_ACCEPTANCE = {
     ("metropolis", False): 0.45,
     ("metropolis", True): 0.25,
 }
-_CORE_STEP = 0.17  # over Z^2
 
 
 def _power(context: Context) -> int:
@@ -35,20 +34,14 @@ def first_size(context: Context) -> float:
 def retuned(context: Context, size: float, acceptance: float) -> float:
     """A better size. Acceptance falls about as the tail of a normal distribution in the length."""
     best = _BEST_ACCEPTANCE[context.job.sampling.method, context.ansatz.backflow]
-    tail, largest = NormalDist().inv_cdf, math.inf
-    if tunable_step(context, size).overshoots(context.system, context.ansatz):
-        # Acceptance then barely depends on the step, and the best one is set by the core's size.
-        best, largest = 0.5, _CORE_STEP * context.system.length**2
+    largest = context.system.best_step(tunable_step(context, size), context.ansatz.backflow)
+    best, largest, tail = 0.5 if largest else best, largest or math.inf, NormalDist().inv_cdf
     stretch = tail(best / 2) / tail(min(max(acceptance, 0.01), 0.99) / 2)
     return min(size * min(max(stretch, 0.1), 3.0) ** (_power(context) / 2), largest)
 
 
 def sweeps_to_forget(context: Context, size: float) -> float:
     """Roughly how many sweeps it takes for a walker to forget where it was."""
-    system = context.system
-    graded = tunable_step(context, size).graded
-    distance = system.length  # of a trap; in an atom, graded steps widen with the shells
-    if system.has_nuclei:
-        distance = 0.65 * system.length if graded else 1.0
+    distance = context.system.forgetting_length(tunable_step(context, size).graded)
     time_step = size ** (2 / _power(context))
     return min(max(0.5 * distance**2 / time_step, 1.0), 1000.0)

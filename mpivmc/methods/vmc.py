@@ -17,30 +17,30 @@ from typing import Annotated
 
 import numpy as np
 
-from ..ensembles.densities import Grid, count_snapshots, densities_of
+from ..ensembles.densities import count_snapshots, densities_of, make_room
 from ..ensembles.rank_state import RankState, copy, first_groups
 from ..parallel.tally import Shapes, Tally
 from ..parallel.team import Team
 from ..records import Stored
 from ..results.curves import Trace
 from ..results.summaries import VmcSummary
-from ..sampling.averages import SQUARE
-from ..sampling.crowds import Walkers
-from ..sampling.kernels import (
+from ..sampling.columns import (
     ACCEPTANCE,
-    COLUMNS,
     ENERGY,
-    EXTERNAL,
     KINETIC,
     PAIR_DISTANCE,
-    REPULSION,
+    SQUARE,
+    column_count,
+    term_columns,
 )
-from ..sampling.sampler import Step
+from ..sampling.crowds import Walkers
 from ..simd import WIDTH
 from ..statistics.blocking import Blocking, block
 from ..statistics.estimate import Estimate, format_estimate
 from ..statistics.series import BinnedSeries
 from ..statistics.walkers import better_error, diagnose, estimate_from_walkers
+from ..systems.base import Step
+from ..systems.grids import DensityGrid
 from .measuring import missed_target, offering_another_attempt, stream_key
 from .pace import longest_block, power_of_two_below
 from .stage import Context, Findings, Progress
@@ -57,16 +57,16 @@ class Measure(WalkTask):
     """Yields the blocking samples, and the scatter of the walkers' own energies so far."""
 
     width: int  # sweeps in a bin
-    grid: Grid | None
+    grid: DensityGrid | None
 
-    def shapes(self) -> Shapes:
-        return {"bins": (self.sweeps // self.width, COLUMNS), "scatter": (2,)}
+    def shapes(self, rank: RankState) -> Shapes:
+        return {"bins": (self.sweeps // self.width, rank.sampler.columns), "scatter": (2,)}
 
     def execute(self, rank: RankState, tally: Tally) -> None:
         crowds, bins = self.begin(rank), self.sweeps // self.width
         stride = min(_SNAPSHOT_STRIDE, self.sweeps) if self.grid else 0
         if self.grid:
-            self.grid.make_room(rank, "vmc")
+            make_room(rank, "vmc", self.grid)
         for batch, trajectory in rank.sampler.walk(crowds, self.step, self.sweeps, stride):
             accumulators = crowds.accumulators.part(batch.start, batch.stop)
             tally.add("bins", bin_trajectory(rank, trajectory, self.reference, bins, accumulators))
@@ -80,7 +80,7 @@ class Measure(WalkTask):
 @dataclass
 class VmcState:
     series: Annotated[BinnedSeries, Stored("series")] = field(
-        default_factory=lambda: BinnedSeries.empty(COLUMNS)
+        default_factory=lambda: BinnedSeries.empty(0)
     )
     # Of the energy, from the walkers' own means.
     scatter_error: Annotated[float, Stored("scatter_error")] = 0.0
@@ -106,8 +106,8 @@ class VmcStage:
         return Step(sampling.method, size, sampling.graded)
 
     @property
-    def _grid(self) -> Grid:
-        return Grid.suiting(self.context.system, self._warm_up.outermost)
+    def _grid(self) -> DensityGrid:
+        return self.context.system.density_grid(self._warm_up.outermost)
 
     def finished(self) -> bool:
         if self._samples >= self._keys.samples:
@@ -123,6 +123,7 @@ class VmcStage:
     def advance(self, team: Team) -> None:
         context, series = self.context, self.state.series
         if series.steps == 0:
+            series = self.state.series = BinnedSeries.empty(column_count(context.system))
             team.collective(copy, MAIN, _ENSEMBLE, stream_key(_STREAM_KEY, self._keys.attempt))
         # Blocks grow with the run but ignore where it will end, so an extended run has the same.
         sweeps = max(power_of_two_below(series.steps) // 8, _SHORTEST_BLOCK)
@@ -180,12 +181,13 @@ class VmcStage:
         energy, blocking = estimate(ENERGY), self._block(self._energies())
         own_energies = self._warm_up.energy + own[:, ENERGY]
         warnings = diagnose(blocking, own_energies, own[:, ACCEPTANCE], series.steps)
+        terms = {name: estimate(k) for name, k in term_columns(self.context.system).items()}
         findings.fields["vmc"] = VmcSummary(
             energy,
             variance=estimate(SQUARE),
             kinetic=estimate(KINETIC),
-            external=estimate(EXTERNAL),
-            repulsion=estimate(REPULSION),
+            external=terms.pop("external"),
+            repulsion=terms.pop("repulsion"),
             pair_distance=estimate(PAIR_DISTANCE),
             acceptance=float(own[:, ACCEPTANCE].mean()),
             autocorrelation=energy.autocorrelation,
@@ -193,6 +195,7 @@ class VmcStage:
             samples=self._samples,
             reliable=not warnings and self._warm_up.settled,
             seconds=self.state.seconds,
+            other_terms=terms or None,
         )
         findings.fields["traces"]["vmc"] = Trace(self._energies(), series.counts, series.width)
         if densities := densities_of(counts, "vmc", self._grid, self.context.system):

@@ -8,17 +8,15 @@ from ..ensembles.rank_state import GROUPS, RankState, add_by_group
 from ..parallel.tally import Shapes, Tally
 from ..sampling.averages import bin_up
 from ..sampling.crowds import Crowds
-from ..sampling.kernels import COLUMNS, Trajectory
-from ..sampling.sampler import Step
+from ..sampling.kernels import Trajectory
 from ..simd import LaneArray, Table
-
-ACCUMULATORS = 2 * COLUMNS  # a VMC walker's own sums, and its sums of squares
+from ..systems.base import Step
 
 
 def bin_trajectory(
     rank: RankState, trajectory: Trajectory, reference: float, bins: int, accumulators: LaneArray
 ) -> np.ndarray:
-    sums = Table(np.empty((trajectory.records.shape[0], bins, COLUMNS)))
+    sums = Table(np.empty((trajectory.records.shape[0], bins, rank.sampler.columns)))
     rank.sampler.call(bin_up, trajectory.records, reference, sums, accumulators)
     return sums.data
 
@@ -27,15 +25,17 @@ def add_group_means(
     rank: RankState, tally: Tally, first: int, trajectory: Trajectory, reference: float, sweeps: int
 ) -> None:
     """Adds each walker's means over a trajectory, and a 1 that counts it, to the sums `groups`."""
-    accumulators = LaneArray(trajectory.records.shape[0], ACCUMULATORS)
+    crowds, _, columns = trajectory.records.shape
+    accumulators = LaneArray(crowds, 2 * columns)
     bin_trajectory(rank, trajectory, reference, 1, accumulators)
-    accumulators.data[:, COLUMNS] = sweeps
+    accumulators.data[:, columns] = sweeps
     add_by_group(
-        tally, "groups", first, accumulators.data[:, : COLUMNS + 1].swapaxes(1, 2) / sweeps
+        tally, "groups", first, accumulators.data[:, : columns + 1].swapaxes(1, 2) / sweeps
     )
 
 
-GROUP_MEANS = (GROUPS, COLUMNS + 1)
+def group_means_shape(rank: RankState) -> tuple[int, int]:
+    return GROUPS, rank.sampler.columns + 1
 
 
 def mean_and_error(groups: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -64,13 +64,14 @@ class WalkTask:
 class Settle(WalkTask):
     """Yields the means of groups of walkers, and how far out the outermost electrons end up."""
 
-    def shapes(self) -> Shapes:
-        return {"groups": GROUP_MEANS, "outermost": ()}
+    def shapes(self, rank: RankState) -> Shapes:
+        return {"groups": group_means_shape(rank), "outermost": ()}
 
     def execute(self, rank: RankState, tally: Tally) -> None:
         crowds = self.begin(rank)
         for batch, trajectory in rank.sampler.walk(crowds, self.step, self.sweeps):
             first = crowds.first + batch.start
             add_group_means(rank, tally, first, trajectory, self.reference, self.sweeps)
-        radii = np.sqrt((crowds.positions.data**2).sum(axis=2))
+        offsets = crowds.positions.data - np.array(rank.sampler.system.middle)[:, None]
+        radii = np.sqrt((offsets**2).sum(axis=2))
         tally.add("outermost", radii.max(axis=1).ravel())

@@ -8,20 +8,27 @@ import numpy as np
 from ..ensembles.rank_state import populate
 from ..parallel.team import Team
 from ..records import Stored
-from ..sampling.averages import SQUARE
+from ..sampling.columns import (
+    ACCEPTANCE,
+    ENERGY,
+    FIRST_TERM,
+    KINETIC,
+    PAIR_DISTANCE,
+    SQUARE,
+    column_count,
+)
 from ..sampling.crowds import Walkers
-from ..sampling.kernels import ACCEPTANCE, ENERGY, EXTERNAL, KINETIC, PAIR_DISTANCE
 from ..statistics.estimate import ROUNDING
 from . import tuning
 from .pace import longest_block, power_of_two_below
 from .stage import Context, Findings, Progress
-from .walking import ACCUMULATORS, GROUP_MEANS, Settle, mean_and_error
+from .walking import Settle, mean_and_error
 
 MAIN = "main"  # the ensemble that warms up and optimises, and from which the others start
 
 _TUNING_ROUNDS, _TUNING_SWEEPS = 12, 4
 _MOST_WINDOWS = 8
-_WATCHED = [ENERGY, EXTERNAL, PAIR_DISTANCE]
+_WATCHED = [ENERGY, FIRST_TERM, PAIR_DISTANCE]
 
 
 @dataclass
@@ -32,12 +39,8 @@ class WarmUpState:
     rounds: Annotated[int, Stored("tuning_rounds")] = 0
     windows: Annotated[int, Stored("windows")] = 0
     sweeps: Annotated[int, Stored("sweeps")] = 0  # of the present window
-    present: Annotated[np.ndarray, Stored("present")] = field(
-        default_factory=lambda: np.zeros(GROUP_MEANS)
-    )
-    previous: Annotated[np.ndarray, Stored("previous")] = field(
-        default_factory=lambda: np.zeros(GROUP_MEANS)
-    )
+    present: Annotated[np.ndarray, Stored("present")] = field(default_factory=lambda: np.zeros(1))
+    previous: Annotated[np.ndarray, Stored("previous")] = field(default_factory=lambda: np.zeros(1))
     settled: Annotated[bool, Stored("settled")] = False
     # What later stages need to know of the trial function.
     energy: Annotated[float, Stored("energy")] = 0.0
@@ -64,7 +67,8 @@ class WarmUpStage:
         if state.rounds == 0:
             state.step = tuning.first_size(context)
             if self._first:
-                team.collective(populate, MAIN, context.walkers, ACCUMULATORS)
+                # A VMC walker keeps its own sum of each column, and its sum of squares.
+                team.collective(populate, MAIN, context.walkers, 2 * column_count(context.system))
         is_tuning = state.rounds < _TUNING_ROUNDS
         sweeps = _TUNING_SWEEPS if is_tuning else self._window()
         sweeps = min(sweeps, longest_block(context.system, context.ansatz))
@@ -94,7 +98,7 @@ class WarmUpStage:
             allowed = 3 * error + ROUNDING * np.abs(means[0, :-1])
             state.settled = bool((np.abs(change) <= allowed)[_WATCHED].all())
         self._take_in(state.present)
-        state.previous, state.present = means, np.zeros(GROUP_MEANS)
+        state.previous, state.present = means, np.zeros(1)
         state.windows, state.sweeps = state.windows + 1, 0
 
     def _take_in(self, groups: np.ndarray) -> None:

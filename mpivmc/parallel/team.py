@@ -19,7 +19,7 @@ Outcome = TypeVar("Outcome")
 class Task(Protocol):
     """Work that each rank does alone, at the price of one broadcast and one reduction."""
 
-    def shapes(self) -> Shapes:
+    def shapes(self, rank_state: Any) -> Shapes:
         """The sums that it yields."""
 
     def execute(self, rank_state: Any, tally: Tally) -> None: ...
@@ -86,7 +86,7 @@ class Team:
         from ..simd import Kernel  # not earlier, so that a bad job is refused without numba
 
         self._failure = ""
-        tally = self._call((lambda _: Tally(task.shapes()), ()))
+        tally = self._call((lambda _: Tally(task.shapes(self.rank_state)), ()))
         try:
             # The tally reports what is not finite.
             with np.errstate(all="ignore"), Kernel.pausing_if(signals.received):

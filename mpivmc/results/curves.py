@@ -54,6 +54,16 @@ class Plane:
 
 
 @dataclass(frozen=True)
+class Cells:
+    """The one-body density in a box, as density[x, y, z] in even cells between two corners."""
+
+    lower: np.ndarray
+    upper: np.ndarray
+    density: np.ndarray
+    outside: float
+
+
+@dataclass(frozen=True)
 class Densities:
     total: Profile  # electrons per volume (per area in 2D, per length in 1D)
     up: Profile
@@ -61,6 +71,7 @@ class Densities:
     equal: Profile  # pairs of equal spin, per unit of their distance
     opposite: Profile
     plane: Plane | None = None
+    cells: Cells | None = None
 
 
 def shell_volumes(edges: np.ndarray, dimensions: int) -> np.ndarray:

@@ -33,6 +33,7 @@ class VmcSummary:
     samples: int
     reliable: bool
     seconds: float
+    other_terms: dict[str, Estimate] | None = None  # of a Hamiltonian that has more, by name
 
     def __post_init__(self) -> None:
         # An eigenstate's local energy varies by rounding alone, and those digits mean nothing.

@@ -1,5 +1,7 @@
 """Counts of where the electrons are, and how far apart."""
 
+from typing import NamedTuple
+
 from ..simd import (
     WIDTH,
     Kernel,
@@ -7,11 +9,13 @@ from ..simd import (
     Real,
     Table,
     Vector,
-    dimensions,
-    dot,
+    components,
+    floor,
     inline,
     lane,
     norm,
+    splat,
+    spread_out,
     sqrt,
     where,
 )
@@ -34,40 +38,51 @@ def _count(
 
 
 @inline
-def _count_in_plane(plane: Table, scaled: Vector, axes: LaneArray) -> None:
-    """The map covers -1 to 1 along both axes."""
-    bins = plane.shape[0] - 1
-    x, y = (dot(scaled, axes[0]) + 1.0) * (bins / 2), (dot(scaled, axes[1]) + 1.0) * (bins / 2)
-    x, y = _bounded(where(x < 0.0, bins, x), bins), _bounded(where(y < 0.0, bins, y), bins)
+def _count_in_box(cells: Table, bins: Table, place: Vector) -> None:
+    """`place` is in units of a cell. What lies outside goes to the one cell after the last."""
+    cell, inside, along = splat(0.0), splat(1.0) > 0.0, components(place)
+    for axis in range(len(along)):
+        inside = inside & (along[axis] > 0.0) & (along[axis] < bins[axis])
+        cell = cell * bins[axis] + floor(along[axis])
+    cell = where(inside, cell, cells.size - 1)
     for walker in range(WIDTH):
-        plane[int(lane(x, walker)), int(lane(y, walker))] += 1
+        cells[int(lane(cell, walker))] += 1
+
+
+class Frame(NamedTuple):
+    """A `DensityGrid`, for the kernel."""
+
+    reach: float
+    quadratic: bool
+    points: Table  # [row, axis]: the middle, the box's lower corner, and its cells per length
+    bins: Table  # of the box along each axis; none if there is no box
 
 
 @Kernel
 def count(
     snapshots: LaneArray,
     up: int,
-    reach: float,
-    quadratic: bool,
-    axes: LaneArray,
+    frame: Frame,
     groups: Table,
     spread: int,
     radial: Table,
-    plane: Table,
+    cells: Table,
 ) -> None:
-    """Adds snapshots[crowd, snapshot, electron] to radial[group, row, bin] and plane[x, y].
+    """Adds snapshots[crowd, snapshot, electron] to radial[group, row, bin] and the box's cells.
 
-    The rows are spin up and down, out to `reach`, then equal and opposite pairs, to twice that.
+    The rows are spin up and down, out to the reach, then equal and opposite pairs, to twice that.
     A crowd's first walker counts in its group, and each next one `spread` groups further on.
     """
+    reach, quadratic, points, bins = frame
     for crowd in range(snapshots.shape[0]):
         for snapshot in range(snapshots.shape[1]):
             for i in range(snapshots.shape[2]):
                 r = snapshots[crowd, snapshot, i]
-                scaled = r * (1.0 / reach)
-                _count(radial, groups[crowd], spread, int(i >= up), norm(scaled), quadratic)
-                if dimensions(r) == 2:
-                    _count_in_plane(plane, scaled, axes)
+                radius = norm((r - spread_out(points, 0, r)) * (1.0 / reach))
+                _count(radial, groups[crowd], spread, int(i >= up), radius, quadratic)
+                if bins.size:
+                    place = (r - spread_out(points, 1, r)) * spread_out(points, 2, r)
+                    _count_in_box(cells, bins, place)
                 for j in range(i):
                     apart = norm(r - snapshots[crowd, snapshot, j]) * (0.5 / reach)
                     row = 2 if (i < up) == (j < up) else 3

@@ -1,4 +1,9 @@
-"""Metropolis-Hastings sweeps over the electrons of one crowd."""
+"""Metropolis-Hastings sweeps over the electrons of one crowd.
+
+A move from R to R' is proposed with the density G(R' <- R), and accepted with the probability
+
+    min(1, |Psi(R') / Psi(R)|^2 G(R <- R') / G(R' <- R)),    Psi = D exp(U)
+"""
 
 from typing import NamedTuple, Protocol
 
@@ -15,10 +20,10 @@ from ..simd import (
     uniform,
     where,
 )
+from ..systems.hamiltonian import Hamiltonian
+from ..systems.proposals import Proposal
 from ..wavefunction.electrons import Electrons
 from ..wavefunction.trial import Trial
-from .hamiltonian import Hamiltonian, Local
-from .proposals import Proposal
 
 
 class Workspace(NamedTuple):
@@ -31,52 +36,63 @@ class Workspace(NamedTuple):
     fixed_node: bool
     stream: LaneArray
     noise: LaneArray  # this sweep's normal deviates
+    record: LaneArray  # what was measured after the last sweep, by column
 
 
 class Mover(Protocol):
-    def sweep(self, walk: Workspace, first: bool) -> tuple[Local, Real, Real]:
-        """Moves each electron once and measures; the `first` sweep of a block only measures.
+    def sweep(self, work: Workspace, first: bool) -> tuple[Real, Real]:
+        """Moves each electron once, and fills in the record; a block's `first` only measures.
 
-        Also returns how many electrons moved, and the sum of their squared normal deviates.
+        Returns how many electrons moved, and the sum of their squared normal deviates.
         """
 
 
 @inline
-def log_threshold(walk: Workspace, factor: Real) -> Real:
-    """A move of probability `factor` exp(x) is accepted if x clears this.
-
-    The factor is known long before x, so the processor takes this logarithm while it waits.
-    """
-    return log(uniform(walk.stream) / factor)
+def measure(work: Workspace) -> tuple[Real, ...]:
+    """A record's columns, up to the pair distance."""
+    energies = work.hamiltonian.energies(work.trial, work.electrons, work.stream)
+    return energies + (work.electrons.mean_distance(),)  # noqa: RUF005
 
 
 @inline
-def decide(walk: Workspace, margin: Real, sign_change: Real) -> tuple[Mask, Real]:
+def log_threshold(work: Workspace, factor: Real) -> Real:
+    """A move of probability `factor` exp(x) is accepted if x exceeds this.
+
+    The factor is known long before x, so the processor takes this logarithm while it waits.
+    """
+    return log(uniform(work.stream) / factor)
+
+
+@inline
+def decide(work: Workspace, exponent: Real, threshold: Real, same_side: Mask) -> tuple[Mask, Real]:
     """Which lanes accept, also as 1 or 0. A NaN is counted as NaN, so that it ends the run."""
-    accepted = margin > 0.0
-    if walk.fixed_node:
-        accepted = accepted & (sign_change > 0.0)
+    accepted, margin = exponent > threshold, exponent - threshold
+    if work.fixed_node:
+        accepted = accepted & same_side
     return accepted, where(margin != margin, margin, where(accepted, 1.0, 0.0))
 
 
 @inline
-def move(walk: Workspace, i: int) -> tuple[Real, Real]:
-    electrons, proposal = walk.electrons, walk.proposal
-    determinant, factor = walk.trial.fermionic, walk.trial.symmetric
+def move(work: Workspace, i: int) -> tuple[Real, Real]:
+    electrons, proposal = work.electrons, work.proposal
+    determinant, factor = work.trial.fermionic, work.trial.symmetric
 
     old = electrons.position[i]
-    u_old, pull = factor.before_move(electrons, i)
-    noise = read_vector(walk.noise, i, old)
-    aim = proposal.aim(old, pull + determinant.log_gradient(i, i))
-    new, forth = proposal.draw(aim, noise, walk.stream)
+    u_old, gradient_of_u = factor.before_move(electrons, i)
+    noise = read_vector(work.noise, i, old)
+    aim = proposal.aim(old, gradient_of_u + determinant.log_gradient(i, i))
+    new, log_g_forward = proposal.draw(aim, noise, work.stream)
 
     electrons.try_out(i, new)
-    ratio, gradient = determinant.propose(electrons, i)
-    threshold = log_threshold(walk, ratio * ratio * proposal.normalisation_ratio(old, new))
-    u_new, pull = factor.after_move(electrons, i)
-    back = proposal.log_density(proposal.aim(new, pull + gradient), old)
+    ratio, gradient_of_d = determinant.propose(electrons, i)
+    prefactor = determinant.squared_modulus(ratio) * proposal.normalisation_ratio(old, new)
+    threshold = log_threshold(work, prefactor)
+    u_new, gradient_of_u = factor.after_move(electrons, i)
+    log_g_back = proposal.log_density(proposal.aim(new, gradient_of_u + gradient_of_d), old)
 
-    accepted, moved = decide(walk, 2.0 * (u_new - u_old) - forth - threshold + back, ratio)
+    # The probability is prefactor * exp(exponent).
+    exponent = 2.0 * (u_new - u_old) + (log_g_back - log_g_forward)
+    accepted, moved = decide(work, exponent, threshold, determinant.same_side(ratio, splat(1.0)))
     determinant.accept(i, ratio, accepted)
     electrons.settle(i, accepted)
     factor.moved(electrons, i, accepted)
@@ -89,15 +105,18 @@ class OneByOne(NamedTuple):
 
     empty: None = None
 
-    def sweep(self, walk: Workspace, first: bool) -> tuple[Local, Real, Real]:
+    def sweep(self, work: Workspace, first: bool) -> tuple[Real, Real]:
         moves = diffusion = splat(0.0)
         if first:
-            walk.trial.rebuild(walk.electrons)
+            work.trial.rebuild(work.electrons)
         else:
-            for i in range(walk.electrons.number):
-                moved, squared = move(walk, i)
+            for i in range(work.electrons.number):
+                moved, squared = move(work, i)
                 moves, diffusion = moves + moved, diffusion + squared
-        return walk.hamiltonian.measure(walk.trial, walk.electrons), moves, diffusion
+        found = measure(work)
+        for column in range(len(found)):
+            work.record[column] = found[column]
+        return moves, diffusion
 
 
 @component
@@ -109,48 +128,41 @@ class AllAtOnce(NamedTuple):
 
     position: LaneArray
     gradient: LaneArray
-    state: LaneArray  # ln|Psi|, the sign, and the fields of `Local`
+    psi: LaneArray  # ln|Psi|, and its sign
 
-    def sweep(self, walk: Workspace, first: bool) -> tuple[Local, Real, Real]:
-        electrons, trial, state = walk.electrons, walk.trial, self.state
+    def sweep(self, work: Workspace, first: bool) -> tuple[Real, Real]:
+        electrons, trial, psi = work.electrons, work.trial, self.psi
         if not first:
             for i in range(electrons.number):
-                forth = walk.proposal.aim(self.position[i], self.gradient[i])
-                noise = read_vector(walk.noise, i, self.position[i])
-                electrons.position[i] = walk.proposal.draw(forth, noise, walk.stream)[0]
+                aim = work.proposal.aim(self.position[i], self.gradient[i])
+                noise = read_vector(work.noise, i, self.position[i])
+                electrons.position[i] = work.proposal.draw(aim, noise, work.stream)[0]
         trial.rebuild(electrons)
-        found = trial.logarithm(electrons) + walk.hamiltonian.measure(trial, electrons)[:]
+        (log_psi, sign), found = trial.logarithm(electrons), measure(work)
         if first:
             accepted, moved, squared = splat(1.0) > 0.0, splat(0.0), splat(0.0)
         else:
-            normalisation_ratio, green, squared = self.green_ratio(walk)
-            margin = 2.0 * (found[0] - state[0]) + green - log_threshold(walk, normalisation_ratio)
-            accepted, moved = decide(walk, margin, found[1] * state[1])
-        for k in range(len(found)):
-            state[k] = where(accepted, found[k], state[k])
+            prefactor, log_g_ratio, squared = self.green_ratio(work)
+            exponent = 2.0 * (log_psi - psi[0]) + log_g_ratio
+            same_side = trial.fermionic.same_side(sign, psi[1])
+            accepted, moved = decide(work, exponent, log_threshold(work, prefactor), same_side)
+        psi[0], psi[1] = where(accepted, log_psi, psi[0]), where(accepted, sign, psi[1])
+        for column in range(len(found)):
+            work.record[column] = where(accepted, found[column], work.record[column])
         for i in range(electrons.number):
             self.gradient[i] = where(accepted, trial.gradient[i], self.gradient[i])
             self.position[i] = where(accepted, electrons.position[i], self.position[i])
             electrons.position[i] = self.position[i]
-        local = Local(state[2], state[3], state[4], state[5])
-        return local, moved * electrons.number, moved * squared
+        return moved * electrons.number, moved * squared
 
-    def green_ratio(self, walk: Workspace) -> tuple[Real, Real, Real]:
-        """The density of the way back over that of the way forth, as a and b in a exp(b).
-
-        Also |noise|^2.
-        """
-        proposal, normalisation_ratio, total, squared = (
-            walk.proposal,
-            splat(1.0),
-            splat(0.0),
-            splat(0.0),
-        )
-        for i in range(walk.electrons.number):
-            old, new = self.position[i], walk.electrons.position[i]
-            normalisation_ratio *= proposal.normalisation_ratio(old, new)
-            total += proposal.log_density(proposal.aim(new, walk.trial.gradient[i]), old)
-            total -= proposal.log_density(proposal.aim(old, self.gradient[i]), new)
-            noise = read_vector(walk.noise, i, old)
+    def green_ratio(self, work: Workspace) -> tuple[Real, Real, Real]:
+        """G(R <- R') / G(R' <- R), as a and b in a exp(b). Also |noise|^2."""
+        proposal, prefactor, exponent, squared = work.proposal, splat(1.0), splat(0.0), splat(0.0)
+        for i in range(work.electrons.number):
+            old, new = self.position[i], work.electrons.position[i]
+            prefactor *= proposal.normalisation_ratio(old, new)
+            exponent += proposal.log_density(proposal.aim(new, work.trial.gradient[i]), old)
+            exponent -= proposal.log_density(proposal.aim(old, self.gradient[i]), new)
+            noise = read_vector(work.noise, i, old)
             squared += dot(noise, noise)
-        return normalisation_ratio, total, squared
+        return prefactor, exponent, squared

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..simd import WIDTH, LaneArray
-from .kernels import ENERGY
+from .columns import ENERGY
 from .sampler import Sampler
 
 

@@ -1,61 +1,49 @@
 """A system and a trial function, assembled for the kernels."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..simd import Kernel, LaneArray
-from ..systems import Nucleus, System
+from ..simd import WIDTH, Kernel, LaneArray, seed_stream
+from ..systems.base import Step, System
+from ..systems.hamiltonian import hamiltonian
 from ..wavefunction.ansatz import Ansatz
+from ..wavefunction.blocks import names_in
 from ..wavefunction.electrons import electrons
 from ..wavefunction.parameters import Parameters
-from ..wavefunction.terms import parameter_names
 from ..wavefunction.trial import trial
 from . import kernels
+from .columns import column_count
 from .crowds import Crowds
-from .hamiltonian import Hamiltonian, Local
-from .kernels import COLUMNS, Trajectory, Values
+from .kernels import Trajectory, Values
 from .moves import AllAtOnce, Mover, OneByOne, Workspace
-from .proposals import Langevin, NearNucleus, Proposal
 
 _TRAJECTORY_BYTES = 2**21  # crowds walk in batches whose trajectory stays in the processor's cache
-_OVERSHOOT = 2.3
-
-
-@dataclass(frozen=True)
-class Step:
-    """How electrons move. `size` is a time step, or for `metropolis` a length."""
-
-    method: str  # importance | metropolis | dmc
-    size: float
-    graded: bool = False
-
-    def overshoots(self, system: System, ansatz: Ansatz) -> bool:
-        """Whether the drift carries electrons across their shells, which decorrelates faster."""
-        one_by_one = self.method == "importance" and not ansatz.backflow
-        return one_by_one and self.graded and system.has_nuclei
 
 
 class Sampler:
     def __init__(self, system: System, ansatz: Ansatz) -> None:
-        self.system, self.ansatz = system, ansatz
-        self.parameters = Parameters(parameter_names(system, ansatz))
-        self.trial = trial(system, ansatz, self.parameters)
-        self.electrons = electrons(system)
-        self.hamiltonian = Hamiltonian(system.potential(), system.interaction)
-        self._vector = (system.dimensions,)
+        self.system, self.ansatz, self.columns = system, ansatz, column_count(system)
+        self.parameters = Parameters(names_in(system.blocks(ansatz)))
+        self._vector, coordinates = (system.dimensions,), system.electrons * system.dimensions
+        self.work = Workspace(
+            trial(system, ansatz, self.parameters, *system.orbitals(ansatz, self.parameters)),
+            electrons(system),
+            hamiltonian(system.terms()),
+            system.proposal(Step("importance", 1.0), ansatz.backflow),
+            fixed_node=False,
+            stream=LaneArray(4, bits=True),
+            noise=LaneArray(coordinates + coordinates % 2),
+            record=LaneArray(self.columns),
+        )
         self._mover: Mover = OneByOne()
         if ansatz.backflow:
-            self._mover = AllAtOnce(
-                LaneArray(system.electrons, of=self._vector),
-                LaneArray(system.electrons, of=self._vector),
-                LaneArray(2 + len(Local._fields)),
-            )
-        coordinates = system.electrons * system.dimensions
-        self._randomness = LaneArray(4, bits=True), LaneArray(coordinates + coordinates % 2)
-        self._trajectory: Trajectory | None = None
+            position, gradient = (LaneArray(system.electrons, of=self._vector) for _ in range(2))
+            self._mover = AllAtOnce(position, gradient, LaneArray(2))
+        self._fixed_stream = LaneArray(4, bits=True)
+        self._fixed_stream.data[:] = np.transpose([seed_stream(0, lane) for lane in range(WIDTH)])
+        self._trajectory: tuple[tuple[int, int], Trajectory] | None = None
         self._compiled: dict[tuple[Kernel, str], Callable[..., None]] = {}
 
     def set_parameters(self, values: np.ndarray) -> None:
@@ -69,29 +57,26 @@ class Sampler:
         With a stride, the trajectory has the positions after every so many sweeps.
         """
         trajectory = self._trajectory_for(sweeps, stride or sweeps + 1)
-        proposal = self._proposal(step)
-        fixed_node = step.method == "dmc"
-        walk = Workspace(
-            self.trial, self.electrons, self.hamiltonian, proposal, fixed_node, *self._randomness
-        )
+        proposal = self.system.proposal(step, self.ansatz.backflow)
+        work = self.work._replace(proposal=proposal, fixed_node=step.method == "dmc")
         batch = trajectory.records.shape[0]
         for start in range(0, len(crowds), batch):
             stop = min(start + batch, len(crowds))
             records, snapshots = (array.part(0, stop - start) for array in trajectory[:2])
             used = Trajectory(records, snapshots, trajectory.stride)
             walkers = crowds.positions.part(start, stop), crowds.streams.part(start, stop)
-            self.call(kernels.advance, *walkers, self._mover, walk, used, variant=step.method)
+            self.call(kernels.advance, *walkers, self._mover, work, used, variant=step.method)
             yield slice(start, stop), used
 
     def evaluate(self, positions: LaneArray, log_derivatives: bool = True) -> Values:
         """The trial function at positions[crowd, electron]."""
         crowds = positions.shape[0]
         values = Values(
-            LaneArray(crowds, COLUMNS),
+            LaneArray(crowds, self.columns),
             LaneArray(crowds, self.system.electrons, of=self._vector),
             LaneArray(crowds, self.parameters.values.size * log_derivatives),
         )
-        parts = self.trial, self.electrons, self.hamiltonian, self.parameters.log_derivatives
+        parts = self.work, self.parameters.log_derivatives, self._fixed_stream
         self.call(kernels.evaluate, positions, *parts, values)
         return values
 
@@ -101,29 +86,12 @@ class Sampler:
             self._compiled[kernel, variant] = kernel.compiled_for(*arguments)
         self._compiled[kernel, variant](*arguments)
 
-    def _proposal(self, step: Step) -> Proposal:
-        potential = self.hamiltonian.potential
-        if step.method == "dmc" and isinstance(potential, Nucleus):
-            return NearNucleus(potential, float(step.size))
-        if step.method == "metropolis":
-            return Langevin(potential, float(step.size), step.graded, 0.0)
-        pull = _OVERSHOOT if step.overshoots(self.system, self.ansatz) else 1.0
-        return Langevin(potential, float(np.sqrt(step.size)), step.graded, pull)
-
     def _trajectory_for(self, sweeps: int, stride: int) -> Trajectory:
-        if self._trajectory is None or (
-            self._trajectory.records.shape[1],
-            self._trajectory.stride,
-        ) != (
-            sweeps + 1,
-            stride,
-        ):
+        if self._trajectory is None or self._trajectory[0] != (sweeps, stride):
             snapshots = sweeps // stride, self.system.electrons
-            numbers = (sweeps + 1) * COLUMNS + np.prod(snapshots) * self.system.dimensions
+            numbers = (sweeps + 1) * self.columns + np.prod(snapshots) * self.system.dimensions
             batch = max(_TRAJECTORY_BYTES // (64 * int(numbers)), 1)
-            self._trajectory = Trajectory(
-                LaneArray(batch, sweeps + 1, COLUMNS),
-                LaneArray(batch, *snapshots, of=self._vector),
-                stride,
-            )
-        return self._trajectory
+            records = LaneArray(batch, sweeps + 1, self.columns)
+            made = Trajectory(records, LaneArray(batch, *snapshots, of=self._vector), stride)
+            self._trajectory = (sweeps, stride), made
+        return self._trajectory[1]

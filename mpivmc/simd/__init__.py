@@ -22,7 +22,20 @@ from .geometry import (
     vector,
 )
 from .kernel import Kernel
-from .lanes import WIDTH, Mask, Matrix, Real, Vector, across, lane, splat, sqrt, where, zeros_like
+from .lanes import (
+    WIDTH,
+    Mask,
+    Matrix,
+    Real,
+    Vector,
+    across,
+    floor,
+    lane,
+    splat,
+    sqrt,
+    where,
+    zeros_like,
+)
 from .series import Exponents, powers, spread_out
 from .streams import fill_normal, seed_stream, uniform
 
@@ -44,6 +57,7 @@ __all__ = [
     "dot",
     "exp",
     "fill_normal",
+    "floor",
     "identity_like",
     "inline",
     "lane",

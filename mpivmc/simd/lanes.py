@@ -129,6 +129,11 @@ def sqrt(_: Any, x: Any) -> Any:
 
 
 @intrinsic
+def floor(_: Any, x: Any) -> Any:
+    return _signature("real", (x,)), _emitter(_call("floor"), "real")
+
+
+@intrinsic
 def splat(_: Any, x: Any) -> Any:
     """The same number in every lane."""
     return _signature("real", (x,)), _emitter(lambda _, value: value, "real")

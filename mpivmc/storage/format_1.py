@@ -13,6 +13,9 @@ def upgrade(tree: Tree) -> None:
     if "state" not in tree:
         return
     state = tree["state"]
+    if tree["job"]["wavefunction"]["orbitals"] == "hartree-fock":
+        _at(state, "hartree_fock")
+    _flatten_planes(_at(state, "counts"), tree["job"]["system"]["dimensions"])
     for warm_up in "first_warm_up", "warm_up":
         _rename(state, warm_up, step="step_size", rounds="tuning_rounds")
     for number in _at(state, "dmc/populations"):
@@ -31,6 +34,14 @@ def _add_families(state: Tree, number: str) -> None:
     weights, energies = sums[:, 1], sums[:, 2]
     squares = weights * _at(state, "warm_up/variance") + energies**2 / np.maximum(weights, 1e-300)
     _at(state, f"{path}/series")["sums"] = np.insert(sums, 3, squares, axis=1)
+
+
+def _flatten_planes(counts: Tree, dimensions: int) -> None:
+    """Every system had a plane, whose last row and column held what lay outside."""
+    for stage in "vmc", "dmc":
+        if (plane := counts.pop(f"{stage}_plane", None)) is not None:
+            inside = plane[:-1, :-1].ravel()[: None if dimensions == 2 else 0]
+            counts[f"{stage}_box"] = np.append(inside, plane.sum() - inside.sum())
 
 
 def _at(state: Tree, path: str) -> Any:

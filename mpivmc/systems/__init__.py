@@ -6,11 +6,10 @@ Nothing is imported before it is used: reading a job needs no numba, and samplin
 from __future__ import annotations
 
 import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .keys import SystemKeys
-    from .system import Atom, Dot, Nucleus, Potential, System, Trap
 
 # A folder, and the class in its keys.py. Among those of one `kind`, the last to claim a job wins.
 _BUILT_IN = {
@@ -18,8 +17,6 @@ _BUILT_IN = {
     "atom": "AtomKeys",
 }
 _registered: dict[str, type[SystemKeys]] = {}
-
-__all__ = ["Atom", "Dot", "Nucleus", "Potential", "System", "Trap", "kinds", "register"]
 
 
 def kinds() -> list[type[SystemKeys]]:
@@ -38,9 +35,3 @@ def register(kind: type[SystemKeys]) -> type[SystemKeys]:
         raise TypeError(f"{kind.__name__} must declare the keys {', '.join(sorted(missing))}")
     _registered[f"{kind.__module__}.{kind.__qualname__}"] = kind
     return kind
-
-
-def __getattr__(name: str) -> Any:
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(".system", __name__), name)

@@ -13,6 +13,10 @@ from ..keys.faults import Fault, MissingFile
 from ..keys.section import DERIVED, Only, Section
 from ..keys.values import FileName, Scale, Spelled, Truth, between, named_numbers, whole
 
+if TYPE_CHECKING:
+    from ..records import Tree
+    from .base import System
+
 Spin = Annotated[
     int,
     whole(-1000, 1000),
@@ -213,6 +217,14 @@ class SystemKeys(Section):
                 return place
         elsewhere = f", here or in {folder}" if folder / path != path else ""
         raise MissingFile(key, f"there is no file {path}{elsewhere}")
+
+    def build(self) -> System:
+        """The system, with any file that it names read, but nothing solved yet. It is quick."""
+        raise NotImplementedError(f"{type(self).__name__} must build its System")
+
+    def restore(self, groups: Tree) -> System:
+        """The solved system, from its stored `groups`. This must not need the job's files."""
+        return self.build().restored(groups)
 
     def default_jastrow(self) -> str:
         return "pade" if self.has_repulsion else "none"

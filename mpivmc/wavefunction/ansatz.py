@@ -1,13 +1,11 @@
-"""A trial function's form: plain data that says what to build, apart from parameter values."""
+"""A trial function's ansatz: plain data that says what to build, apart from parameter values."""
 
 from dataclasses import dataclass
-
-from ..hartree_fock.solution import HartreeFock
 
 
 @dataclass(frozen=True)
 class Ansatz:
-    """The job's `wavefunction` keys of the same names, and the solved orbitals if it has any."""
+    """The job's `wavefunction` keys of the same names."""
 
     orbitals: str
     jastrow: str
@@ -19,4 +17,3 @@ class Ansatz:
     backflow_centre_order: int = 0
     pair_scale: float = 1.0
     centre_scale: float = 1.0
-    hartree_fock: HartreeFock | None = None

@@ -1,6 +1,8 @@
 """Backflow: the determinants are taken at quasi-positions that depend on all the electrons.
 
-    x_i = r_i + sum over j of [ f(i, j) (r_i - r_j) + g(i, j) r_i ]
+    x_i = r_i + w(r_i) sum over j of [ f(i, j) (r_i - r_j) + sum over centres of g(i, j) (r_i - R) ]
+
+w leaves an electron at a nucleus where it is, and so keeps the orbitals' cusps.
 
 This moves the nodes, which no Jastrow factor can. The derivatives follow Kwon, Ceperley and Martin
 (1993); f and g are the inhomogeneous terms of Lopez Rios and others (2006).
@@ -10,7 +12,9 @@ from typing import NamedTuple
 
 from ..simd import (
     LaneArray,
+    Mask,
     Real,
+    Vector,
     component,
     dot,
     identity_like,
@@ -19,13 +23,13 @@ from ..simd import (
     transpose,
     zeros_like,
 )
-from ..systems import System
 from . import terms
 from .ansatz import Ansatz
 from .determinant import Slater
 from .electrons import Electrons
 from .expansion import Expansion, expansion
 from .parameters import Parameters
+from .particles import Particles
 
 
 @component
@@ -42,26 +46,48 @@ class Backflow(NamedTuple):
         self.g.tabulate_all(electrons)
         for i in range(electrons.number):
             self.displace(electrons, i)
+            if self.g.centres.has_cores():
+                self.cut_off(electrons.position[i], i)
         self.slater.invert_at(self.quasi)
 
     def displace(self, electrons: Electrons, i: int) -> None:
-        """x_i and its derivatives."""
-        r = electrons.position[i]
+        """x_i and its derivatives, as if w were 1."""
+        r, centres = electrons.position[i], self.g.centres
         unit = identity_like(r)
         x, by_itself, laplacian = r, unit, zeros_like(r)
         for j in range(electrons.number):
             if j != i:
-                r_ij = r - electrons.position[j]
-                f, g = self.f.field(electrons, i, i, j), self.g.field(electrons, i, i, j)
-                x += f.value * r_ij + g.value * r
-                by_itself += outer(r_ij, f.gradient_i) + outer(r, g.gradient_i)
-                by_itself += (f.value + g.value) * unit
-                by_partner = outer(r_ij, f.gradient_j) + outer(r, g.gradient_j)
-                self.jacobian[i, j] = by_partner - f.value * unit
+                r_ij, f = r - electrons.position[j], self.f.field(electrons, i, i, j)
+                x += f.value * r_ij
+                by_itself += outer(r_ij, f.gradient_i) + f.value * unit
+                by_partner = outer(r_ij, f.gradient_j) - f.value * unit
                 laplacian += (f.laplacian_i + f.laplacian_j) * r_ij
-                laplacian += (g.laplacian_i + g.laplacian_j) * r
-                laplacian += 2.0 * (f.gradient_i - f.gradient_j + g.gradient_i)
+                laplacian += 2.0 * (f.gradient_i - f.gradient_j)
+                s = self.g.pair_powers(electrons, i, j)
+                for centre in range(centres.how_many()):
+                    offset = centres.offset(r, centre)
+                    g = self.g.field_of_centre(electrons, i, i, j, centre, s)
+                    x += g.value * offset
+                    by_itself += outer(offset, g.gradient_i) + g.value * unit
+                    by_partner += outer(offset, g.gradient_j)
+                    laplacian += (g.laplacian_i + g.laplacian_j) * offset + 2.0 * g.gradient_i
+                self.jacobian[i, j] = by_partner
         self.quasi[i], self.jacobian[i, i], self.quasi_laplacian[i] = x, by_itself, laplacian
+
+    def cut_off(self, r: Vector, i: int) -> None:
+        """Multiplies electron i's displacement by w, with the product rule."""
+        w, gradient, laplacian = self.g.centres.core_cutoff(r)
+        shift, stretch = self.quasi[i] - r, self.jacobian[i, i] - identity_like(r)
+        for j in range(self.quasi.size):
+            self.jacobian[i, j] *= w
+        self.quasi[i] = r + w * shift
+        self.jacobian[i, i] = identity_like(r) + w * stretch + outer(shift, gradient)
+        self.quasi_laplacian[i] = (
+            w * self.quasi_laplacian[i] + 2.0 * (stretch @ gradient) + laplacian * shift
+        )
+
+    def same_side(self, new: Real, old: Real) -> Mask:
+        return self.slater.same_side(new, old)
 
     def log_and_sign(self) -> tuple[Real, Real]:
         return self.slater.log_and_sign()
@@ -90,24 +116,31 @@ class Backflow(NamedTuple):
                 metric += self.jacobian[a, i] @ transpose(self.jacobian[b, i])
             exchange = dot(slater.log_gradient(b, a), metric @ slater.log_gradient(a, b))
             total -= exchange if b == a else 2.0 * exchange
-        slater.orbitals.curvatures(self.quasi[a], metric, slater.rows, a)  # the last b was a
+        spin = int(a >= slater.up)
+        slater.orbitals.curvatures(self.quasi[a], spin, metric, slater.rows, a)  # the last b was a
         return total + slater.overlap(a)
 
     def add_log_derivatives(self, electrons: Electrons) -> None:
         self.slater.add_log_derivatives_at(self.quasi)
+        centres = self.g.centres
         for i in range(electrons.number):
-            r, force = electrons.position[i], self.slater.log_gradient(i, i)
+            r = electrons.position[i]
+            force = self.slater.log_gradient(i, i) * centres.core_cutoff(r)[0]
             for j in range(electrons.number):
                 if j != i:
-                    self.f.weigh_pair(electrons, i, j, dot(force, r - electrons.position[j]))
-                    self.g.weigh_pair(electrons, i, j, dot(force, r))
+                    channel, s = electrons.channel(i, j), self.f.pair_powers(electrons, i, j).value
+                    along_pair = dot(force, r - electrons.position[j]) * s
+                    for centre in range(centres.how_many()):
+                        outwards = dot(force, centres.offset(r, centre)) * s
+                        self.f.weigh_pair(channel, j, centre, along_pair)
+                        self.g.weigh_pair(channel, j, centre, outwards)
             self.f.finish_electron(i)
             self.g.finish_electron(i)
         self.f.linear_map.collect_log_derivatives()
         self.g.linear_map.collect_log_derivatives()
 
 
-def backflow(system: System, ansatz: Ansatz, parameters: Parameters, slater: Slater) -> Backflow:
+def backflow(system: Particles, ansatz: Ansatz, parameters: Parameters, slater: Slater) -> Backflow:
     pair_powers = list(range(ansatz.backflow_pair_order + 1))
     centre_powers = terms.smooth_powers(ansatz.backflow_centre_order)
     f, g = (

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from ..simd import LaneArray, Mask, Real, Vector, component, dot, log, splat, where, zeros_like
-from ..systems import System
 from .electrons import Electrons
 from .orbitals.rows import Orbitals, Rows
+from .particles import Particles
 
 
 @component
@@ -39,9 +39,16 @@ class Slater(NamedTuple):
     def propose(self, electrons: Electrons, i: int) -> tuple[Real, Vector]:
         """The ratio of determinants were electron i in the spare slot, and grad ln det there."""
         slot = electrons.spare()
-        self.orbitals.evaluate(electrons.position[slot], self.rows, slot)
+        self.orbitals.evaluate(electrons.position[slot], electrons.spin(i), self.rows, slot)
         ratio = self.overlap(i)
         return ratio, self.log_gradient(i, slot) * (1.0 / ratio)
+
+    def squared_modulus(self, ratio: Real) -> Real:
+        return ratio * ratio
+
+    def same_side(self, new: Real, old: Real) -> Mask:
+        """Whether two values of the determinants, or their signs, lie on one side of the node."""
+        return new * old > 0.0
 
     def accept(self, i: int, ratio: Real, accepted: Mask) -> None:
         self.replace_row(i, where(accepted, 1.0 / ratio, 0.0), where(accepted, 1.0 / ratio, 1.0))
@@ -82,7 +89,7 @@ class Slater(NamedTuple):
             for j in range(size):
                 inverse[i, j] = splat(1.0 if first + j == i else 0.0)
         for i in range(self.pivots.size):
-            self.orbitals.evaluate(positions[i], self.rows, i)
+            self.orbitals.evaluate(positions[i], int(i >= self.up), self.rows, i)
             first, size = self.same_spin(i)
             pivot, sign = self.overlap(i), splat(1.0)
             for later in range(i + 1, first + size):  # each lane swaps in its own largest pivot
@@ -126,7 +133,7 @@ class Slater(NamedTuple):
         self.add_log_derivatives_at(electrons.position)
 
 
-def slater(system: System, orbitals: Orbitals) -> Slater:
+def slater(system: Particles, orbitals: Orbitals) -> Slater:
     size = max(system.up, system.down)
     slots = system.electrons + 1, size
     rows = Rows(LaneArray(size), LaneArray(*slots, of=(system.dimensions,)), LaneArray(*slots))

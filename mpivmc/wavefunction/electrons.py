@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from ..simd import LaneArray, Mask, Real, Vector, component, inline, norm, where
-from ..systems import System
+from ..simd import LaneArray, Mask, Real, Vector, component, inline, norm, splat, where
+from .particles import Particles
 
 
 @component
@@ -31,6 +31,15 @@ class Electrons(NamedTuple):
             for j in range(i):
                 self.distances[i, j] = norm(self.position[i] - self.position[j])
 
+    def mean_distance(self) -> Real:
+        total = splat(0.0)
+        for i in range(self.number):
+            for j in range(1, i, 2):  # in twos, which halves the wait for each sum
+                total += self.distances[i, j - 1] + self.distances[i, j]
+            if i % 2:
+                total += self.distances[i, i - 1]
+        return total * (1 / max(self.number * (self.number - 1) // 2, 1))
+
     def spare(self) -> int:
         return self.number
 
@@ -56,7 +65,7 @@ def settle_pairs(table: LaneArray, i: int, accepted: Mask) -> None:
         table[j, i] = where(accepted, table[spare, j], table[j, i])
 
 
-def electrons(system: System) -> Electrons:
+def electrons(system: Particles) -> Electrons:
     slots = system.electrons + 1
     position = LaneArray(slots, of=(system.dimensions,))
     return Electrons(system.electrons, system.up, position, LaneArray(slots, slots))

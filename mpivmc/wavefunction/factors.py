@@ -29,7 +29,7 @@ class Factor(Protocol):
         """Adds the gradient of U by each electron, and returns the Laplacian over all of them."""
 
     def add_log_derivatives(self, electrons: Electrons) -> None:
-        """Adds the derivative of U by each parameter to that parameter's slope."""
+        """Adds the derivative of U by each parameter to that parameter's log-derivative."""
 
 
 @component

@@ -11,7 +11,7 @@ from .terms import Term
 
 @component
 class Parameter(NamedTuple):
-    """One parameter, and the place for the derivative of ln|Psi| by it: its slope."""
+    """One parameter, and the place for its log-derivative O = d ln|Psi| / dp."""
 
     values: Table
     log_derivatives: LaneArray
@@ -43,7 +43,7 @@ class Coefficients(NamedTuple):
             self.coefficients[self.places[k]] += self.weights[k] * self.values[self.slots[k]]
 
     def collect_log_derivatives(self) -> None:
-        """Turns the moments into log_derivatives, and clears them for the next configuration."""
+        """Turns the moments into log-derivatives, and clears them for the next configuration."""
         for k in range(self.slots.size):
             self.log_derivatives[self.slots[k]] += self.weights[k] * self.moments[self.places[k]]
         for place in range(self.moments.size):

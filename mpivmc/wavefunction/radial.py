@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..simd import Real, Table, Vector, components, dot, inline, splat, sqrt, vector
+from ..simd import Real, Table, Vector, components, dot, exp, inline, splat, sqrt, vector
 
 
 class Radial(NamedTuple):
@@ -37,6 +37,15 @@ def scaled(distance: Real, scale: float, axes: int) -> Radial:
     damping = shared * distance
     slope = scale * damping * shared
     return Radial(distance * damping, slope, slope * (axes - 1 - 2.0 * distance * damping))
+
+
+@inline
+def saturating(distance: Real, scale: float, axes: int) -> Radial:
+    """1 - exp(-r / scale)."""
+    rest = exp(distance * (-1.0 / scale))
+    rise = rest * (1.0 / scale)
+    slope = rise / distance
+    return Radial(1.0 - rest, slope, (axes - 1) * slope - rise * (1.0 / scale))
 
 
 @inline

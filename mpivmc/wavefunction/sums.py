@@ -7,13 +7,14 @@ Each term is computed once, when a move is proposed, and kept while its electron
 from typing import NamedTuple, Protocol
 
 from ..simd import LaneArray, Mask, Real, Vector, component, dimensions, splat, where, zeros_like
-from ..systems import System
+from .centres import Centres, centres_of, empty_sum
 from .electrons import Electrons, settle_pairs
+from .particles import Particles
 from .radial import Radial, distance_from_centre, pack, unpack
 
 
 class Shape(Protocol):
-    """u(r). `kind` is the spin of an electron (0 for up), or the channel of a pair."""
+    """u(r). `kind` is a pair's channel, or an electron's spin (0 for up) + 2 x the species."""
 
     def prepare(self) -> None:
         """Catches up with the parameters."""
@@ -29,51 +30,66 @@ class Shape(Protocol):
 
 @component
 class OneBody(NamedTuple):
-    """The sum of u(r_i)."""
+    """The sum of u(|r_i - R|) over electrons and centres."""
 
     u: Shape
-    terms: LaneArray  # [slot]
+    centres: Centres
+    terms: LaneArray  # [slot, centre]
 
     def rebuild(self, electrons: Electrons) -> None:
         self.u.prepare()
         for i in range(electrons.number):
             self.compute(electrons, i, i)
 
+    def kind_of(self, spin: int, centre: int) -> int:
+        return 2 * self.centres.species_of(centre) + spin
+
     def compute(self, electrons: Electrons, i: int, slot: int) -> tuple[Real, Vector]:
         r = electrons.position[slot]
-        u = self.u.radial(electrons.spin(i), distance_from_centre(r), dimensions(r))
-        self.terms[slot] = pack(u)
-        return u.value, u.slope * r
+        total, gradient = empty_sum(splat(0.0)), empty_sum(r)
+        for centre in range(self.centres.how_many()):
+            offset, kind = self.centres.offset(r, centre), self.kind_of(electrons.spin(i), centre)
+            u = self.u.radial(kind, distance_from_centre(offset), dimensions(r))
+            self.terms[slot, centre] = pack(u)
+            total, gradient = total + u.value, gradient + u.slope * offset
+        return total, gradient
 
     def before_move(self, electrons: Electrons, i: int) -> tuple[Real, Vector]:
-        u = unpack(self.terms[i])
-        return u.value, u.slope * electrons.position[i]
+        r = electrons.position[i]
+        total, gradient = empty_sum(splat(0.0)), empty_sum(r)
+        for centre in range(self.centres.how_many()):
+            u = unpack(self.terms[i, centre])
+            total, gradient = total + u.value, gradient + u.slope * self.centres.offset(r, centre)
+        return total, gradient
 
     def after_move(self, electrons: Electrons, i: int) -> tuple[Real, Vector]:
         return self.compute(electrons, i, electrons.spare())
 
     def moved(self, electrons: Electrons, i: int, accepted: Mask) -> None:
-        self.terms[i] = where(accepted, self.terms[electrons.spare()], self.terms[i])
+        for centre in range(self.centres.how_many()):
+            proposed = self.terms[electrons.spare(), centre]
+            self.terms[i, centre] = where(accepted, proposed, self.terms[i, centre])
 
     def exponent(self, electrons: Electrons) -> Real:
         total = splat(0.0)
         for i in range(electrons.number):
-            total += unpack(self.terms[i]).value
+            total += self.before_move(electrons, i)[0]
         return total
 
     def add_gradient(self, electrons: Electrons, gradient: LaneArray) -> Real:
         laplacian = splat(0.0)
         for i in range(electrons.number):
-            u = unpack(self.terms[i])
-            gradient[i] += u.slope * electrons.position[i]
-            laplacian += u.laplacian
+            for centre in range(self.centres.how_many()):
+                u = unpack(self.terms[i, centre])
+                gradient[i] += u.slope * self.centres.offset(electrons.position[i], centre)
+                laplacian += u.laplacian
         return laplacian
 
     def add_log_derivatives(self, electrons: Electrons) -> None:
         for i in range(electrons.number):
-            self.u.note_log_derivatives(
-                electrons.spin(i), distance_from_centre(electrons.position[i])
-            )
+            for centre in range(self.centres.how_many()):
+                distance = distance_from_centre(self.centres.offset(electrons.position[i], centre))
+                self.u.note_log_derivatives(self.kind_of(electrons.spin(i), centre), distance)
         self.u.finish_log_derivatives()
 
 
@@ -131,9 +147,9 @@ class TwoBody(NamedTuple):
             r, total = electrons.position[i], gradient[i]
             for j in range(i):
                 u = unpack(self.terms[i, j])
-                pull = u.slope * (r - electrons.position[j])
-                total += pull
-                gradient[j] -= pull
+                along_pair = u.slope * (r - electrons.position[j])
+                total += along_pair
+                gradient[j] -= along_pair
                 laplacian += u.laplacian
             gradient[i] = total
         return 2.0 * laplacian
@@ -145,9 +161,11 @@ class TwoBody(NamedTuple):
         self.u.finish_log_derivatives()
 
 
-def one_body(system: System, u: Shape) -> OneBody:
-    return OneBody(u, LaneArray(system.electrons + 1, of=(3,)))
+def one_body(system: Particles, u: Shape) -> OneBody:
+    return OneBody(
+        u, centres_of(system), LaneArray(system.electrons + 1, len(system.centres), of=(3,))
+    )
 
 
-def two_body(system: System, u: Shape) -> TwoBody:
+def two_body(system: Particles, u: Shape) -> TwoBody:
     return TwoBody(u, LaneArray(system.electrons + 1, system.electrons, of=(3,)))

@@ -2,16 +2,16 @@
 
 from typing import Any, NamedTuple
 
-from ..simd import LaneArray, Real, component, dot, zeros_like
-from ..systems import System
+from ..simd import LaneArray, Real, Vector, component, dot, exp, zeros_like
 from .ansatz import Ansatz
 from .backflow import backflow
 from .determinant import slater
 from .electrons import Electrons
 from .factors import Factor, multiply
 from .jastrow import JASTROWS
-from .orbitals import ORBITALS
+from .orbitals.rows import Orbitals
 from .parameters import Parameters
+from .particles import Particles
 
 
 @component
@@ -40,18 +40,26 @@ class Trial(NamedTuple):
         laplacian = self.symmetric.add_gradient(electrons, self.symmetric_gradient)
         laplacian += self.fermionic.differentiate(electrons, self.gradient)
         for i in range(electrons.number):
-            push = self.symmetric_gradient[i]
-            laplacian += dot(push, push + 2.0 * self.gradient[i])
-            self.gradient[i] += push
+            gradient_of_u = self.symmetric_gradient[i]
+            laplacian += dot(gradient_of_u, gradient_of_u + 2.0 * self.gradient[i])
+            self.gradient[i] += gradient_of_u
         return -0.5 * laplacian
+
+    def ratio(self, electrons: Electrons, i: int, r: Vector) -> Real:
+        """Psi were electron i at r, over Psi. Nothing moves. Backflow does not offer this."""
+        u_old = self.symmetric.before_move(electrons, i)[0]
+        electrons.try_out(i, r)
+        determinants = self.fermionic.propose(electrons, i)[0]
+        return determinants * exp(self.symmetric.after_move(electrons, i)[0] - u_old)
 
     def add_log_derivatives(self, electrons: Electrons) -> None:
         self.fermionic.add_log_derivatives(electrons)
         self.symmetric.add_log_derivatives(electrons)
 
 
-def trial(system: System, ansatz: Ansatz, parameters: Parameters) -> Trial:
-    orbitals, envelope = ORBITALS[type(system), ansatz.orbitals](system, ansatz, parameters)
+def trial(
+    system: Particles, ansatz: Ansatz, parameters: Parameters, orbitals: Orbitals, envelope: Factor
+) -> Trial:
     determinants = slater(system, orbitals)
     return Trial(
         backflow(system, ansatz, parameters, determinants) if ansatz.backflow else determinants,

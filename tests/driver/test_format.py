@@ -13,6 +13,7 @@ from support import DATA, ROOT, assert_agrees, dot, run
 
 import mpivmc
 from mpivmc.driver.calculation import State
+from mpivmc.hartree_fock.solution import HartreeFock
 from mpivmc.records import fields_of
 
 # Commit 9e3914c wrote these. Never write them anew: later formats get files of their own.
@@ -163,4 +164,5 @@ def test_the_manual_states_the_layout():
         for paths, fields in re.findall(r"^\| (`state/.*?) \| (.*) \|$", manual, re.MULTILINE)
         for path in re.findall(r"`(.*?)`", paths)
     }
-    assert stated == dict(layout(State, "state/"))
+    assert dict(layout(State, "state/")).items() <= stated.items()
+    assert stated["state/hartree_fock/"] == set(fields_of(HartreeFock))

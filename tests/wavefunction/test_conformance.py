@@ -4,13 +4,14 @@ import functools
 
 import numpy as np
 import pytest
+from outside_kind import chain
 from support import atom, dot
 
 from mpivmc.evaluation import evaluate_with, sampler_for
-from mpivmc.sampling import kernels
+from mpivmc.sampling import columns
 from mpivmc.sampling.crowds import Crowds, Walkers, pack_positions, to_walkers
-from mpivmc.sampling.sampler import Step
-from mpivmc.simd import WIDTH, Kernel, LaneArray, exp, seed_stream
+from mpivmc.simd import WIDTH, Kernel, LaneArray, seed_stream
+from mpivmc.systems.base import Step
 
 FLEXIBLE, HARTREE_FOCK = {"jastrow": "flexible"}, {"orbitals": "hartree-fock"}
 BACKFLOW = FLEXIBLE | {"backflow": True}
@@ -35,6 +36,8 @@ CASES = [
     case("flexible atom", atom("O"), HARTREE_FOCK | FLEXIBLE),
     case("backflow dot", dot(12), BACKFLOW),
     case("backflow open shell", dot(5), BACKFLOW),
+    case("several centres", chain(5), FLEXIBLE | {"alpha": 0.4}),
+    case("backflow, several centres", chain(5), BACKFLOW | {"alpha": 0.4}),
     case("Hartree-Fock 3D dot", dot(20, dimensions=3), HARTREE_FOCK, long=True),
     case("Hartree-Fock d", atom("Zn"), HARTREE_FOCK | FLEXIBLE, long=True),
     case("backflow 3D", dot(11, dimensions=3), BACKFLOW, long=True),
@@ -50,8 +53,7 @@ def subject(request):
     sampler, generator = sampler_for(request.param), np.random.default_rng(7)
     system, values = sampler.system, sampler.parameters.values.data
     values += np.where(values == 0, generator.normal(0, 0.03, values.size), 0)
-    positions = generator.normal(size=(200, system.electrons, system.dimensions))
-    positions *= system.starting_spreads()[:, None]
+    positions = np.array([system.starting_positions(generator) for _ in range(200)])
     steepness = (evaluate_with(sampler, positions).gradient ** 2).sum(axis=(1, 2))
     return sampler, positions[np.argsort(steepness)[:WIDTH]]
 
@@ -128,8 +130,8 @@ def test_cusps_keep_the_local_energy_finite(subject):
         return evaluate_with(sampler, moved).local_energy
 
     targets = [(i, positions[:, j]) for i, j in pairs]
-    if sampler.ansatz.orbitals == "hartree-fock" and system.has_nuclei:
-        targets.append((0, 0.0))
+    if "alpha" not in sampler.parameters.names:  # an exponent is free to miss the nuclear cusp
+        targets += [(0, np.array(each.position)) for each in system.centres if each.core_radius]
     for i, target in targets:
         # A cusp that is off by 1% would change the energy by hundreds of these units.
         change = energy(i, target, 1e-5) - energy(i, target, 1e-4)
@@ -142,11 +144,9 @@ def propose_each(positions, targets, trial, electrons, ratios, gradients):
         electrons.position[i] = positions[0, i]
     trial.rebuild(electrons)
     for i in range(electrons.number):
-        before = trial.symmetric.before_move(electrons, i)[0]
-        electrons.try_out(i, targets[0, i])
-        ratio, gradient = trial.fermionic.propose(electrons, i)
-        after, pull = trial.symmetric.after_move(electrons, i)
-        ratios[0, i], gradients[0, i] = ratio * exp(after - before), gradient + pull
+        ratios[0, i] = trial.ratio(electrons, i, targets[0, i])
+        gradients[0, i] = trial.fermionic.propose(electrons, i)[1]
+        gradients[0, i] += trial.symmetric.after_move(electrons, i)[1]
 
 
 def test_proposals_match_recomputation(subject):
@@ -157,7 +157,7 @@ def test_proposals_match_recomputation(subject):
     targets = positions * np.random.default_rng(3).uniform(0.8, 1.2, positions.shape)
     ratios, gradients = LaneArray(1, count), LaneArray(1, count, of=(axes,))
     places = pack_positions(positions), pack_positions(targets)
-    propose_each(*places, sampler.trial, sampler.electrons, ratios, gradients)
+    propose_each(*places, sampler.work.trial, sampler.work.electrons, ratios, gradients)
     before = evaluate_with(sampler, positions)
     for i in range(count):
         moved = positions.copy()
@@ -175,7 +175,7 @@ def test_updates_match_recomputation(subject):
     size = (0.02 if sampler.ansatz.backflow else 0.3) * sampler.system.length**2
     ((_, trajectory),) = sampler.walk(crowds, Step("importance", size, graded=True), 20, stride=1)
     records = trajectory.records.data[0, 1:]
-    assert 0.1 < records[:, kernels.ACCEPTANCE].mean() < 0.99
+    assert 0.1 < records[:, columns.ACCEPTANCE].mean() < 0.99
     fresh = sampler.evaluate(trajectory.snapshots.reshaped(20, -1)).scalars.data
-    for column in range(kernels.PAIR_DISTANCE + 1):
+    for column in range(sampler.columns + columns.ACCEPTANCE):
         assert_close(records[:, column], fresh[:, column], 1e-8)

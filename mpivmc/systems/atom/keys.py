@@ -1,7 +1,7 @@
 """An atom's keys, defaults and rules."""
 
 import math
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
@@ -10,6 +10,9 @@ from ...keys.faults import Fault
 from ...keys.section import DERIVED
 from ...keys.values import Spelled, whole
 from ..keys import Interaction, Spin, SystemKeys, WavefunctionKeys, hund_spin, tidy
+
+if TYPE_CHECKING:
+    from .system import Atom
 
 # (n, l) in Madelung order, by n + l and then by n, from 1s to 7p.
 SUBSHELLS = sorted(
@@ -68,6 +71,11 @@ class AtomKeys(SystemKeys):
             f"The electrons are not bound ({self.label}): one would leave, and only the trial "
             "function holds it. The energy is that of no bound state. Use fewer system.electrons."
         ]
+
+    def build(self) -> "Atom":
+        from .system import Atom
+
+        return Atom(self.up, self.down, 3, self.interaction, self.charge)
 
     def fill_defaults(self) -> None:
         self.fill(electrons=self.charge)

@@ -1,71 +1,48 @@
-"""Electrons around one fixed nucleus."""
+"""An atom's scales, orbitals and starting positions."""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...simd import Real, Vector, component, dot, norm, rough_inverse_root, splat
+from ...hartree_fock.solution import HartreeFock
+from ...wavefunction.ansatz import Ansatz
+from ...wavefunction.blocks import Block
+from ...wavefunction.particles import Centre
+from ..grids import DensityGrid, rounded
+from ..nuclear import NuclearSystem
+from ..solved import WithHartreeFock
+
+if TYPE_CHECKING:
+    from ...wavefunction.factors import Factor
+    from ...wavefunction.orbitals.rows import Orbitals
+    from ...wavefunction.parameters import Parameters
 
 _MADELUNG = sorted(
     ((n, l) for n in range(1, 8) for l in range(min(n, 4))), key=lambda nl: (sum(nl), nl[0])
 )
 
 
-@component
-class Nucleus(NamedTuple):
-    charge: float
-
-    def energy_at(self, r: Vector) -> Real:
-        return -self.charge / norm(r)
-
-    def step_growth(self, r: Vector, graded: bool) -> Real:
-        """How much longer a step at r should be than one at the nucleus: shells widen outwards."""
-        if not graded:
-            return splat(1.0)
-        squared = dot(r, r)
-        distance = squared * rough_inverse_root(squared)
-        return 1.0 + self.charge * distance / (1.0 + 0.17 * distance)
-
-    def nearest_nucleus(self, r: Vector) -> tuple[Vector, float]:
-        """The vector from that nucleus to r, and its charge."""
-        return r, self.charge
-
-
 @dataclass(frozen=True)
-class Atom:
-    up: int
-    down: int
+class Atom(NuclearSystem, WithHartreeFock):
     charge: int
-    interaction: bool
-
-    dimensions: ClassVar[int] = 3
-    has_nuclei: ClassVar[bool] = True
 
     @property
-    def electrons(self) -> int:
-        return self.up + self.down
+    def charges(self) -> tuple[float, ...]:
+        return (self.charge,)
 
     @property
-    def length(self) -> float:
-        """The shortest length over which the orbitals change."""
-        return 1.0 / self.charge
+    def centres(self) -> tuple[Centre, ...]:
+        return (Centre((0.0, 0.0, 0.0), core_radius=1 / self.charge),)
 
     @property
     def relaxation_time(self) -> float:
-        """The imaginary time in which the slowest excitation dies away, roughly."""
         left_behind = self.charge - (self.electrons - 1) * self.interaction
         return max(2.0, float(self._shells().max())) / max(left_behind, 0.5) ** 2
 
-    @property
-    def diffusion_step(self) -> float:
-        """A DMC time step up to which the energy's error is linear in it."""
-        return min(0.4 / self.charge**2, 0.04)
-
-    def potential(self) -> Nucleus:
-        return Nucleus(float(self.charge))
-
-    def orbitals(self) -> list[tuple[int, int, int]]:
+    def occupied(self) -> list[tuple[int, int, int]]:
         """(n, l, m) in filling order. m > 0 is a cosine and m < 0 a sine."""
         order = [
             (n, l, m)
@@ -74,16 +51,34 @@ class Atom:
         ]
         return order[: max(self.up, self.down)]
 
-    def starting_spreads(self) -> np.ndarray:
-        """For each electron, the width of a Gaussian cloud that it may start from."""
-        return 0.7 * self._shell_radii()
+    def orbital_blocks(self, ansatz: Ansatz) -> list[Block]:
+        has_p_electrons = max(self.up, self.down) > 2  # 1s and 2s alone vanish where r_1 = r_2
+        alpha = Block("alpha", ("alpha",), positive=True, moves_nodes=has_p_electrons)
+        return [alpha] * (ansatz.orbitals == "hydrogenic")
 
-    def reach(self, outermost: float) -> float:
-        """The radius that holds nearly all the density, from the outermost electron's mean."""
-        return 6.0 * outermost
+    def orbitals(self, ansatz: Ansatz, parameters: Parameters) -> tuple[Orbitals, Factor]:
+        from .orbitals import hartree_fock, hydrogenic
+
+        if ansatz.orbitals == "hydrogenic":
+            return hydrogenic(self, self.occupied(), parameters)
+        assert self.solution is not None
+        return hartree_fock(self.solution, self.occupied())
+
+    def solve_hartree_fock(self) -> HartreeFock:
+        from ...hartree_fock.atoms import solve_atom  # with scipy, which is slow to import
+
+        orbitals = self.occupied()
+        return solve_atom(self.charge, orbitals[: self.up], orbitals[: self.down])
+
+    def starting_positions(self, generator: np.random.Generator) -> np.ndarray:
+        """Each electron starts in a Gaussian cloud of its shell's size."""
+        return generator.standard_normal((self.electrons, 3)) * (0.7 * self._shell_radii())[:, None]
+
+    def density_grid(self, outermost: float) -> DensityGrid:
+        return DensityGrid(self.middle, rounded(6.0 * outermost), quadratic=True)
 
     def _shells(self) -> np.ndarray:
-        principal = [n for n, _, _ in self.orbitals()]
+        principal = [n for n, _, _ in self.occupied()]
         return np.array(principal[: self.up] + principal[: self.down])
 
     def _felt_charges(self) -> np.ndarray:

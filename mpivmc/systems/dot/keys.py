@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -19,6 +19,9 @@ from ..keys import (
     hund_spin,
     tidy,
 )
+
+if TYPE_CHECKING:
+    from .system import Dot
 
 _MOST_FOR_HARTREE_FOCK = {2: 110, 3: 112}  # electrons, by dimension
 
@@ -49,6 +52,11 @@ class DotKeys(SystemKeys):
     @property
     def label(self) -> str:
         return self.labelled(f"{self.dimensions}D dot", f"omega = {self.omega:g}")
+
+    def build(self) -> "Dot":
+        from .system import Dot
+
+        return Dot(self.up, self.down, self.dimensions, self.interaction, self.omega)
 
     def fill_defaults(self) -> None:
         self.fill(spin=hund_spin(self.electrons, shell_sizes(self.dimensions)))

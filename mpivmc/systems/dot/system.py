@@ -1,59 +1,51 @@
-"""Electrons in an isotropic harmonic trap."""
+"""A dot's scales, orbitals and starting positions."""
+
+from __future__ import annotations
 
 import itertools
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...simd import Real, Vector, component, dot, splat
+from ...hartree_fock.solution import HartreeFock
+from ...wavefunction.ansatz import Ansatz
+from ...wavefunction.blocks import Block
+from ..grids import Box, DensityGrid, rounded
+from ..solved import WithHartreeFock
 
+if TYPE_CHECKING:
+    from ...wavefunction.factors import Factor
+    from ...wavefunction.orbitals.rows import Orbitals
+    from ...wavefunction.parameters import Parameters
+    from ..hamiltonian import Term
 
-@component
-class Trap(NamedTuple):
-    omega: float
-
-    def energy_at(self, r: Vector) -> Real:
-        return 0.5 * self.omega * self.omega * dot(r, r)
-
-    def step_growth(self, r: Vector, graded: bool) -> Real:
-        """A trap has one length scale, so one step suits all of it."""
-        return splat(1.0)
+_PLANE_BINS = 64
 
 
 @dataclass(frozen=True)
-class Dot:
-    up: int
-    down: int
-    dimensions: int
+class Dot(WithHartreeFock):
     omega: float
-    interaction: bool
-
-    has_nuclei: ClassVar[bool] = False
-
-    @property
-    def electrons(self) -> int:
-        return self.up + self.down
 
     @property
     def length(self) -> float:
-        """The shortest length over which the orbitals change."""
         return self.omega**-0.5
 
     @property
     def relaxation_time(self) -> float:
-        """The imaginary time in which the slowest excitation dies away."""
         return 1.0 / self.omega
 
     @property
     def diffusion_step(self) -> float:
-        """A DMC time step up to which the energy's error is linear in it."""
         return 0.04 / self.omega / max(self.electrons / 6, 1.0) ** (1 / 3)
 
-    def potential(self) -> Trap:
-        return Trap(float(self.omega))
+    def external(self) -> Term:
+        from ..hamiltonian import External
+        from .potential import Harmonic
 
-    def orbitals(self) -> list[tuple[int, ...]]:
+        return External(Harmonic(float(self.omega)))
+
+    def occupied(self) -> list[tuple[int, ...]]:
         """Quanta along each axis, in filling order: by shell, then by descending n_x and n_y."""
         shells = (
             quanta
@@ -63,12 +55,30 @@ class Dot:
         )
         return list(itertools.islice(shells, max(self.up, self.down)))
 
-    def starting_spreads(self) -> np.ndarray:
-        """For each electron, the width of a Gaussian cloud that it may start from."""
-        quanta = np.mean(self.orbitals())
-        repelled = 0.25 * ((self.electrons - 1) / self.omega**2) ** (2 / 3) * self.interaction
-        return np.full(self.electrons, np.sqrt(max((quanta + 0.5) / self.omega, repelled)))
+    def orbital_blocks(self, ansatz: Ansatz) -> list[Block]:
+        return [Block("alpha", ("alpha",), positive=True)] * (ansatz.orbitals == "oscillator")
 
-    def reach(self, outermost: float) -> float:
-        """The radius that holds nearly all the density, from the outermost electron's mean."""
-        return outermost + 3.0 * self.length
+    def orbitals(self, ansatz: Ansatz, parameters: Parameters) -> tuple[Orbitals, Factor]:
+        from .orbitals import hartree_fock, oscillator
+
+        if ansatz.orbitals == "oscillator":
+            return oscillator(self.occupied(), self.omega, parameters)
+        assert self.solution is not None
+        return hartree_fock(self.solution, self.dimensions, parameters)
+
+    def solve_hartree_fock(self) -> HartreeFock:
+        from ...hartree_fock.dots import solve_dot  # with scipy, which is slow to import
+
+        return solve_dot(self.dimensions, self.omega, self.electrons)
+
+    def starting_positions(self, generator: np.random.Generator) -> np.ndarray:
+        """A Gaussian cloud, as wide as the orbitals or as the repulsion makes it."""
+        quanta = np.mean(self.occupied())
+        repelled = 0.25 * ((self.electrons - 1) / self.omega**2) ** (2 / 3) * self.interaction
+        spread = np.sqrt(max((quanta + 0.5) / self.omega, repelled))
+        return generator.standard_normal((self.electrons, self.dimensions)) * spread
+
+    def density_grid(self, outermost: float) -> DensityGrid:
+        reach = rounded(outermost + 3.0 * self.length)
+        plane = Box((-reach,) * 2, (reach,) * 2, (_PLANE_BINS,) * 2)
+        return DensityGrid(self.middle, reach, box=plane if self.dimensions == 2 else None)

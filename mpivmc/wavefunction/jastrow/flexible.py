@@ -6,22 +6,24 @@ The form is that of Boys and Handy (1969), as Schmidt and Moskowitz (1990) used 
 from typing import NamedTuple
 
 from ...simd import LaneArray, Mask, Real, Table, Vector, component, splat, zeros_like
-from ...systems import System
 from .. import terms
 from ..ansatz import Ansatz
+from ..centres import Centres, centres_of
 from ..electrons import Electrons
 from ..expansion import VALUE, Expansion, expansion
 from ..factors import Factor, multiply
 from ..parameters import Coefficients, Parameters
-from ..radial import Radial, chain, polynomial, scaled
+from ..particles import Particles
+from ..radial import Radial, chain, polynomial
 from ..sums import one_body, two_body
 from .pade import pade
 
 
 @component
 class PowerSeries(NamedTuple):
-    """u = sum of c[kind, k] (r / (scale + r))^k."""
+    """u = sum of c[kind, k] s^k, in the scaled distance s."""
 
+    centres: Centres
     scale: float
     coefficients: Table
     moments: LaneArray
@@ -31,11 +33,11 @@ class PowerSeries(NamedTuple):
         self.linear_map.update()
 
     def radial(self, kind: int, distance: Real, axes: int) -> Radial:
-        s, degree = scaled(distance, self.scale, axes), self.coefficients.shape[1] - 1
+        s, degree = self.centres.scaled(distance, self.scale, axes), self.coefficients.shape[1] - 1
         return chain(polynomial(self.coefficients, kind, degree, s.value), s, distance)
 
     def note_log_derivatives(self, kind: int, distance: Real) -> None:
-        s, power = distance / (self.scale + distance), splat(1.0)
+        s, power = self.centres.scaled(distance, self.scale, 1).value, splat(1.0)
         for k in range(self.moments.shape[1]):
             self.moments[kind, k] += power
             power *= s
@@ -46,7 +48,7 @@ class PowerSeries(NamedTuple):
 
 @component
 class ThreeBody(NamedTuple):
-    """The sum over pairs of a symmetric f(r_ij, r_i, r_j)."""
+    """The sum over pairs and centres of a symmetric f(r_ij, r_i, r_j)."""
 
     f: Expansion
 
@@ -56,7 +58,7 @@ class ThreeBody(NamedTuple):
             self.catch_up(electrons, i)
 
     def catch_up(self, electrons: Electrons, i: int) -> None:
-        self.f.tabulate_centre(i, electrons.position[i])
+        self.f.tabulate_centres(i, electrons.position[i])
         self.f.sum_over_partner(i, VALUE)
 
     def compute(self, electrons: Electrons, i: int, slot: int) -> tuple[Real, Vector]:
@@ -72,7 +74,7 @@ class ThreeBody(NamedTuple):
         return self.compute(electrons, i, i)
 
     def after_move(self, electrons: Electrons, i: int) -> tuple[Real, Vector]:
-        self.f.tabulate_centre(electrons.spare(), electrons.position[electrons.spare()])
+        self.f.tabulate_centres(electrons.spare(), electrons.position[electrons.spare()])
         return self.compute(electrons, i, electrons.spare())
 
     def moved(self, electrons: Electrons, i: int, accepted: Mask) -> None:
@@ -98,19 +100,22 @@ class ThreeBody(NamedTuple):
     def add_log_derivatives(self, electrons: Electrons) -> None:
         for i in range(electrons.number):
             for j in range(i):
-                self.f.weigh_pair(electrons, i, j, splat(1.0))
+                s = self.f.pair_powers(electrons, i, j).value
+                for centre in range(self.f.centres.how_many()):
+                    self.f.weigh_pair(electrons.channel(i, j), j, centre, s)
             self.f.finish_electron(i)
         self.f.linear_map.collect_log_derivatives()
 
 
-def flexible(system: System, ansatz: Ansatz, parameters: Parameters) -> Factor:
-    one = parameters.expansion(terms.one_body(system, ansatz), 2, ansatz.one_body_order + 1)
+def flexible(system: Particles, ansatz: Ansatz, parameters: Parameters) -> Factor:
+    centres, rows = centres_of(system), 2 * len(system.species)
+    one = parameters.expansion(terms.one_body(system, ansatz), rows, ansatz.one_body_order + 1)
     two = parameters.expansion(terms.two_body(system, ansatz), 2, ansatz.two_body_order + 1)
     powers = terms.smooth_powers(ansatz.three_body_order)
     three = expansion(system, ansatz, parameters, terms.three_body(system, ansatz), powers, powers)
     return multiply(
         pade(system, ansatz, parameters),
-        one_body(system, PowerSeries(ansatz.centre_scale, *one)),
-        two_body(system, PowerSeries(ansatz.pair_scale, *two)),
+        one_body(system, PowerSeries(centres, ansatz.centre_scale, *one)),
+        two_body(system, PowerSeries(centres, ansatz.pair_scale, *two)),
         ThreeBody(three),
     )

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from ...simd import Real, Table, component
-from ...systems import System
 from ..ansatz import Ansatz
 from ..parameters import Parameter, Parameters
+from ..particles import Particles
 from ..radial import Radial
 from ..sums import TwoBody, two_body
 
@@ -34,7 +34,6 @@ class Pade(NamedTuple):
         pass
 
 
-def pade(system: System, ansatz: Ansatz, parameters: Parameters) -> TwoBody:
-    d = system.dimensions
-    cusps = [0.0, 0.0] if ansatz.jastrow == "none" else [1 / (d + 1), 1 / (d - 1)]
+def pade(system: Particles, ansatz: Ansatz, parameters: Parameters) -> TwoBody:
+    cusps = (0.0, 0.0) if ansatz.jastrow == "none" else system.pair_cusps
     return two_body(system, Pade(parameters.single("beta", otherwise=0.0), Table(cusps)))

@@ -43,7 +43,7 @@ class CentralField(NamedTuple):
         self.shells.tabulate_shells(distance_from_centre(r), self.table)
         self.angular.tabulate(r)
 
-    def evaluate(self, r: Vector, rows: Rows, slot: int) -> None:
+    def evaluate(self, r: Vector, spin: int, rows: Rows, slot: int) -> None:
         self.tabulate(r)
         for j in range(rows.value.size):
             shell, harmonic, l = self.makeup[j, 0], self.makeup[j, 1], self.makeup[j, 2]
@@ -55,7 +55,7 @@ class CentralField(NamedTuple):
             )
             rows.laplacian[slot, j] = angular * (second + (dimensions(r) - 1 + 2 * l) * slope)
 
-    def curvatures(self, r: Vector, metric: Matrix, rows: Rows, slot: int) -> None:
+    def curvatures(self, r: Vector, spin: int, metric: Matrix, rows: Rows, slot: int) -> None:
         self.tabulate(r)
         stretched, gradients = metric @ r, self.angular.gradient
         along = dot(r, stretched) / (dot(r, r) + 1e-200)

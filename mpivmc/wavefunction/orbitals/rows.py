@@ -17,14 +17,14 @@ class Orbitals(Protocol):
     def needs_laplacians(self) -> bool:
         """False if the determinant's Laplacian, summed over its electrons, is always zero."""
 
-    def evaluate(self, r: Vector, rows: Rows, slot: int) -> None:
-        """Fills one slot of the rows."""
+    def evaluate(self, r: Vector, spin: int, rows: Rows, slot: int) -> None:
+        """Fills one slot of the rows, with the orbitals of spin up (0) or down (1)."""
 
-    def curvatures(self, r: Vector, metric: Matrix, rows: Rows, slot: int) -> None:
+    def curvatures(self, r: Vector, spin: int, metric: Matrix, rows: Rows, slot: int) -> None:
         """For backflow: puts each orbital's Hessian, contracted with `metric`, in `rows.value`.
 
         The slot already holds the orbitals at r.
         """
 
     def add_dilation(self, dilation: Real) -> None:
-        """Adds the slope of a parameter that scales the orbitals, given sum(r . grad ln det)."""
+        """For a parameter that scales the orbitals: adds its O, given sum(r . grad ln det)."""

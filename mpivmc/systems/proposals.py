@@ -25,7 +25,7 @@ from ..simd import (
     where,
     zeros_like,
 )
-from ..systems import Nucleus, Potential
+from .nuclei import Nuclei, Nucleus
 
 
 class Proposal(Protocol):
@@ -48,20 +48,34 @@ def limited_drift(gradient: Vector, time_step: Real, limit: Real) -> Vector:
     return gradient * (2.0 * time_step / (1.0 + sqrt(1.0 + steepness)))
 
 
+class Grading(Protocol):
+    def step_growth(self, r: Vector) -> Real:
+        """How much longer a step at r is than the shortest."""
+
+
+@component
+class Uniform(NamedTuple):
+    """One step suits all of space."""
+
+    empty: None = None
+
+    def step_growth(self, r: Vector) -> Real:
+        return splat(1.0)
+
+
 @component
 class Langevin(NamedTuple):
     """Drift and diffusion."""
 
-    potential: Potential
+    grading: Grading
     spread: float  # the square root of the time step
-    graded: bool
-    pull: float  # multiplies the drift: 1 as Langevin has it, 0 for plain Metropolis
+    drift: float  # multiplies the drift: 1 as Langevin has it, 0 for plain Metropolis
 
     def aim(self, r: Vector, gradient: Vector) -> tuple[Vector, Real]:
-        spread = self.spread * self.potential.step_growth(r, self.graded)
-        if self.pull > 0.0:
+        spread = self.spread * self.grading.step_growth(r)
+        if self.drift > 0.0:
             # It levels off at a node as `limited_drift` does, and is quicker to compute.
-            tau = self.pull * spread * spread
+            tau = self.drift * spread * spread
             r += (tau * gradient) * rough_inverse_root(1.0 + (0.4 * tau) * dot(gradient, gradient))
         return r, spread
 
@@ -74,8 +88,8 @@ class Langevin(NamedTuple):
         return (-0.5 / (spread * spread)) * dot(r - centre, r - centre)
 
     def normalisation_ratio(self, old: Vector, new: Vector) -> Real:
-        side = self.potential.step_growth(old, self.graded)
-        return product(zeros_like(old) + side / self.potential.step_growth(new, self.graded))
+        side = self.grading.step_growth(old)
+        return product(zeros_like(old) + side / self.grading.step_growth(new))
 
 
 @component
@@ -86,12 +100,12 @@ class NearNucleus(NamedTuple):
     around it instead, which has the cusp of the true Green's function.
     """
 
-    potential: Nucleus
+    nuclei: Nucleus | Nuclei
     time_step: float
 
-    def aim(self, r: Vector, gradient: Vector) -> tuple[Vector, Vector, Real, float]:
+    def aim(self, r: Vector, gradient: Vector) -> tuple[Vector, Vector, Real, Real]:
         tau = self.time_step
-        offset, charge = self.potential.nearest_nucleus(r)
+        offset, charge = self.nuclei.nearest_nucleus(r)
         z = norm(offset)
         outward = offset * (1.0 / z)
         cosine = dot(gradient, outward) / (norm(gradient) + 1e-300)
@@ -104,7 +118,7 @@ class NearNucleus(NamedTuple):
         # The normal distribution's tail, in the logistic form of Bowling and others (2009).
         y = (z + along) * (1.0 / math.sqrt(tau))
         overshoot = 1.0 / (1.0 + exp(y * (1.5976 + 0.07056 * y * y)))
-        return centre, nucleus, overshoot, math.sqrt(charge * charge + 1.0 / tau)
+        return centre, nucleus, overshoot, sqrt(charge * charge + 1.0 / tau)
 
     def draw(self, aim: Any, noise: Vector, stream: LaneArray) -> tuple[Vector, Real]:
         centre, nucleus, overshoot, zeta = aim

@@ -1,0 +1,149 @@
+"""What the sampler and the methods ask of a system.
+
+A system is plain data that every rank gets a copy of. Only the methods that build components for
+the kernels import numba, and they do so when called, so that `mpivmc check` answers without it.
+"""
+
+from __future__ import annotations
+
+import abc
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar, Self
+
+import numpy as np
+
+from ..records import Tree
+from ..wavefunction.ansatz import Ansatz
+from ..wavefunction.blocks import Block
+from ..wavefunction.particles import Particles
+from ..wavefunction.terms import correlation_blocks
+from .grids import DensityGrid, rounded
+
+if TYPE_CHECKING:
+    from ..wavefunction.factors import Factor
+    from ..wavefunction.orbitals.rows import Orbitals
+    from ..wavefunction.parameters import Parameters
+    from .hamiltonian import Term
+    from .proposals import Proposal
+
+
+@dataclass(frozen=True)
+class Step:
+    """How electrons move. `size` is a time step, or for `metropolis` a length."""
+
+    method: str  # importance | metropolis | dmc
+    size: float
+    graded: bool = False
+
+    @property
+    def spread(self) -> float:
+        """The width of the Gaussian along each axis."""
+        return float(self.size) if self.method == "metropolis" else math.sqrt(self.size)
+
+    @property
+    def drift(self) -> float:
+        """What multiplies Langevin's drift."""
+        return 0.0 if self.method == "metropolis" else 1.0
+
+
+@dataclass(frozen=True)
+class System(Particles, abc.ABC):
+    interaction: bool
+
+    # The Hamiltonian's terms beside the kinetic energy. A kind may add to these two.
+    term_names: ClassVar[tuple[str, ...]] = ("external", "repulsion")
+
+    # Scales
+
+    @property
+    @abc.abstractmethod
+    def length(self) -> float:
+        """The shortest length over which the orbitals change."""
+
+    @property
+    @abc.abstractmethod
+    def relaxation_time(self) -> float:
+        """The imaginary time in which the slowest excitation dies away, roughly."""
+
+    @property
+    @abc.abstractmethod
+    def diffusion_step(self) -> float:
+        """A DMC time step up to which the energy's error is linear in it."""
+
+    # The Hamiltonian
+
+    @abc.abstractmethod
+    def external(self) -> Term:
+        """The potential that holds the electrons."""
+
+    def terms(self) -> tuple[Term, ...]:
+        """In the order of `term_names`."""
+        from .hamiltonian import Coulomb
+
+        return self.external(), Coulomb(self.interaction)
+
+    # The trial function
+
+    @abc.abstractmethod
+    def orbitals(self, ansatz: Ansatz, parameters: Parameters) -> tuple[Orbitals, Factor]:
+        """The orbitals, and the envelope that they share."""
+
+    def orbital_blocks(self, ansatz: Ansatz) -> list[Block]:
+        """The parameters of the orbitals and their envelope."""
+        return []
+
+    def blocks(self, ansatz: Ansatz) -> list[Block]:
+        """All the parameters."""
+        return self.orbital_blocks(ansatz) + correlation_blocks(self, ansatz)
+
+    def orbital_cost(self, ansatz: Ansatz) -> float:
+        """The nanoseconds that a move takes beyond one in simple orbitals. It sizes the blocks."""
+        return 0.0
+
+    def solve(self, ansatz: Ansatz) -> Self:
+        """The system with its orbitals solved for. Rank 0 calls this once, when a run starts."""
+        return self
+
+    def groups(self) -> Tree:
+        """What was read or solved, as groups of `state/` in the result."""
+        return {}
+
+    def restored(self, groups: Tree) -> Self:
+        """The system as `solve` left it, given its `groups`."""
+        return self
+
+    @property
+    def hartree_fock_energy(self) -> float | None:
+        """Of the solved orbitals, if they are those of Hartree-Fock."""
+        return None
+
+    # Sampling
+
+    @abc.abstractmethod
+    def starting_positions(self, generator: np.random.Generator) -> np.ndarray:
+        """One walker's [electron, axis], with the spin-up electrons first."""
+
+    def proposal(self, step: Step, all_at_once: bool) -> Proposal:
+        from .proposals import Langevin, Uniform
+
+        return Langevin(Uniform(), step.spread, step.drift)
+
+    def best_step(self, step: Step, all_at_once: bool) -> float | None:
+        """The best size for such a step, where the acceptance is no guide to it."""
+        return None
+
+    def forgetting_length(self, graded: bool) -> float:
+        """How far a step of the tuned size has to diffuse for a walker to forget where it was."""
+        return self.length
+
+    # Densities
+
+    @property
+    def middle(self) -> tuple[float, ...]:
+        """The point from which radii are measured."""
+        return tuple(np.mean([centre.position for centre in self.centres], axis=0).tolist())
+
+    def density_grid(self, outermost: float) -> DensityGrid:
+        """A grid that holds nearly all the density, from the outermost electron's mean radius."""
+        return DensityGrid(self.middle, rounded(outermost + 3.0 * self.length))

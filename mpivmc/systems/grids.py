@@ -1,0 +1,35 @@
+"""Where a system's density is counted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+RADIAL_BINS = 128
+
+
+@dataclass(frozen=True)
+class Box:
+    """Even cells between two corners."""
+
+    lower: tuple[float, ...]
+    upper: tuple[float, ...]
+    bins: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class DensityGrid:
+    """Shells around `middle`, pair distances to twice their `reach`, and perhaps a box."""
+
+    middle: tuple[float, ...]
+    reach: float
+    quadratic: bool = False  # bins that widen outwards resolve both an atom's core and its tail
+    box: Box | None = None
+
+    @property
+    def edges(self) -> np.ndarray:
+        return self.reach * np.linspace(0, 1, RADIAL_BINS + 1) ** (2 if self.quadratic else 1)
+
+
+def rounded(length: float) -> float:
+    """To two digits, which print well on an axis."""
+    return float(f"{length:.2g}")
