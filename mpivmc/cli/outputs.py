@@ -1,9 +1,9 @@
 """The pages, figures and tables that commands write. None of them may replace a job or a result."""
 
 import os
-import re
 from pathlib import Path
 
+from ..driver.outputs import holds_a_job
 from ..errors import InputError
 
 PAGE = (".html", ".htm")
@@ -25,8 +25,10 @@ def check(target: Path | None, extensions: tuple[str, ...], *sources: Path) -> N
     if target is None:
         return
     if os.path.isfile(target):
+        from ..storage.hdf5 import is_hdf5
+
         is_source = any(os.path.exists(each) and target.samefile(each) for each in sources)
-        if is_source or _is_job_or_result(target):
+        if is_source or is_hdf5(target) or holds_a_job(target):
             raise InputError(f"writing to {target} would destroy data. Choose another name.")
     suffix = target.suffix.lower()
     misleads = suffix in (*PAGE, *FIGURE, *TABLE, *_DATA, *_OTHER_FORMATS)
@@ -40,18 +42,3 @@ def write(path: Path, content: bytes) -> None:
         path.write_bytes(content)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}. Choose another place.") from None
-
-
-def _is_job_or_result(path: Path) -> bool:
-    """By the content, whatever the name. A job with a mistake in it is still someone's work."""
-    from ..readers.encoding import decode
-    from ..storage.hdf5 import is_hdf5
-
-    try:
-        with path.open("rb") as file:
-            start = decode(file.read(1 << 16))
-    except OSError:
-        return True  # what cannot be looked at is not replaced
-    is_markup = start.startswith("<")  # a report quotes its job
-    has_system = re.search(r"""(?m)(^|[{,])[ \t]*["']?system["']?[ \t]*:""", start)
-    return is_hdf5(path) or (bool(has_system) and not is_markup)

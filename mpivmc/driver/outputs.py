@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -54,15 +55,30 @@ def folder_at(path: Path, why: str) -> Path:
     return path
 
 
+def holds_a_job(path: Path) -> bool:
+    """By the content, whatever the name. A job with a mistake in it is still someone's work."""
+    from ..readers.encoding import decode
+
+    try:
+        with path.open("rb") as file:
+            start = decode(file.read(1 << 16))
+    except OSError:
+        return True  # what cannot be looked at is not replaced
+    is_markup = start.startswith("<")  # a report quotes its job
+    has_system = re.search(r"""(?m)(^|[{,])[ \t]*["']?system["']?[ \t]*:""", start)
+    return bool(has_system) and not is_markup
+
+
 def _refuse_an_input(path: Path, job: Job, source: Path | None) -> None:
     """Not even --fresh replaces a job file, or a file that the job reads."""
     from ..storage.hdf5 import is_hdf5
 
-    what = None
+    # A damaged result may still hold its job's text, and --fresh is its cure.
+    what, is_result = None, path.suffix == ".h5" or is_hdf5(path)
     if source is not None and path.samefile(source):
         what = "the job file itself"
-    elif path.suffix.lower() in _JOB_SUFFIXES and path.stat().st_size and not is_hdf5(path):
-        what = "a job file, by its name"
+    elif not is_result and (path.suffix.lower() in _JOB_SUFFIXES or holds_a_job(path)):
+        what = "a job file"
     for key, value in job.flat().items():
         # A run may well start afresh from its own parameters.
         if isinstance(value, str | Path) and key != "wavefunction.start_from":

@@ -21,8 +21,9 @@ def test_an_output_that_ends_in_a_slash_is_a_folder(tmp_path):
         mpivmc.run(JOB, f"{tmp_path}/two.yaml/", fresh=True)
 
 
-def test_a_fresh_start_replaces_no_job_file(tmp_path):
-    other = write_job(tmp_path / "other.yaml", **JOB)
+@pytest.mark.parametrize("name", ["other.yaml", "other.txt"])
+def test_a_fresh_start_replaces_no_job_file(tmp_path, name):
+    other = write_job(tmp_path / name, **JOB)
     before = other.read_text()
     with pytest.raises(mpivmc.InputError, match="is a job file"):
         mpivmc.run(JOB, other, fresh=True)
