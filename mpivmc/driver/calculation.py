@@ -66,7 +66,9 @@ class Calculation:
         self.stages: list[Stage] = []
         if job.optimize:
             self.stages.append(WarmUpStage(context, state.first_warm_up, first=True, last=False))
-            self.stages.append(OptimizeStage(context, state.optimize, state.first_warm_up))
+            self.stages.append(
+                OptimizeStage(context, state.optimize, state.first_warm_up, state.counts)
+            )
         if job.vmc or job.dmc:
             self.stages.append(
                 WarmUpStage(context, state.warm_up, first=not job.optimize, last=True)

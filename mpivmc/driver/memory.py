@@ -14,7 +14,7 @@ def bytes_needed(job: Job, walkers: int) -> tuple[float, float]:
     # Numbers for each pair of electrons: the distances, the Jastrow terms, and the determinants.
     per_pair = 1 + 3 * (2 if ansatz.jastrow == "flexible" else 1) + (axes + 2) / 2
     scratch = 64 * count**2 * (per_pair + axes**2 * ansatz.backflow)
-    matrices = 800 * len(names_in(system.blocks(ansatz))) ** 2 * (job.optimize is not None)
+    matrices = 56 * len(names_in(system.blocks(ansatz))) ** 2 * (job.optimize is not None)
     walkers *= 1 + (job.optimize is not None) + (job.vmc is not None)
     if job.dmc:
         walkers += job.dmc.walkers * (

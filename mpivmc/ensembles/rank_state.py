@@ -75,6 +75,12 @@ def copy(team: Team, source: str, target: str, key: int) -> None:
     team.rank_state.ensembles[target] = Crowds(crowds.first, walkers)
 
 
+def clone(team: Team, source: str, target: str) -> None:
+    """Copies an ensemble whole, so that the copy goes on as the source would have."""
+    crowds = team.rank_state.ensembles[source]
+    team.rank_state.ensembles[target] = Crowds(crowds.first, crowds.walkers())
+
+
 def collect_walkers(team: Team) -> dict[str, Walkers]:
     own = {name: crowds.walkers() for name, crowds in team.rank_state.ensembles.items()}
     parts = team.world.gather(own)

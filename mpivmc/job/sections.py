@@ -116,10 +116,15 @@ class Optimize(Section):
         DERIVED, description="The most to take. By default 50 for newton and linear, else 100"
     )
     samples: Auto | Samples = Field("auto", description="Per iteration")
+    tolerance: Auto | Positive = Field(
+        "auto",
+        description="Stop when less than this is left to gain. By default, at most a fifth of the "
+        "error that the job will reach",
+    )
     fixed: Groups = Field((), description="Parameters that keep their starting values")
 
     def fill_defaults(self) -> None:
-        # Among many terms, the second derivatives of Psi add cost and noise, and little else.
+        # Among many terms, the shift of the linear method tempers the first, large steps.
         many_terms = self._context["wavefunction"].has_expansions
         self.fill(method="linear" if many_terms and self.objective == "energy" else "newton")
         self.fill(iterations=50 if self.method in ("newton", "linear") else 100)

@@ -1,67 +1,92 @@
-"""The optimisation: each iteration lets the walkers settle, samples derivatives, and steps."""
+"""The optimisation: the parameters p of the lowest energy, or of the lowest variance.
+
+With the log-derivatives O_k = d ln|Psi| / d p_k and the local energy E_L, in averages over |Psi|^2,
+
+    gradient   g_k  = 2 <(O_k - <O_k>) (E_L - <E_L>)>
+    overlap    S_jk = <O_j O_k> - <O_j> <O_k>
+    Hessian    H_jk = <grad O_j . grad O_k>         exact at an eigenstate
+    step       s    = -H^-1 g                        for `newton`, within a trust region
+
+An iteration puts one set of parameters on trial. The walkers settle to it, and are sampled. If the
+objective has risen, the step that led there is taken back. If not, the parameters become the job's,
+and the next step follows, until what is left to gain is below the tolerance. A sample costs the
+same few evaluations however many parameters there are. `mpivmc.optimize` has the mathematics.
+"""
 
 import math
 from dataclasses import dataclass, field
+from typing import Annotated
 
 import numpy as np
 
-from ..ensembles.rank_state import copy
+from ..ensembles.rank_state import clone, collect_counts
 from ..errors import NotFinite
-from ..optimize import RULES, moments
-from ..optimize.search import Reading, Search, Setting
+from ..optimize.moments import derivatives
+from ..optimize.search import FIRST_CAUTION, Measurement, Problem, Search
+from ..optimize.steps import METHODS
 from ..parallel.team import Team
+from ..records import Stored
 from ..results.curves import History
 from ..results.summaries import OptimizeSummary
 from ..sampling.columns import ACCEPTANCE, ENERGY, KINETIC, SQUARE
 from ..sampling.crowds import Walkers
 from ..statistics.estimate import format_estimate
+from ..wavefunction.blocks import by_parameter
 from . import tuning
-from .gradients import SampleDerivatives, Survey
-from .pace import longest_block, power_of_two_below, sweep_seconds
+from .gradients import PRODUCTS, Probing, SampleDerivatives, SecondDifference, Survey
+from .pace import longest_block, sweep_seconds
 from .stage import Context, Findings, Progress
 from .walking import Settle, mean_and_error
 from .warm_up import MAIN, WarmUpState
 
-_TRUSTED = "trusted"  # the walkers as they were before the last step
-_FIRST_STREAM_KEY = 100
-_BLOCK_SECONDS = 0.1  # for one crowd; the matrices make short blocks wasteful
+# The walkers of the last parameters that passed their trial. Each iteration starts from these: a
+# bad step can leave walkers where they would never return from, and later stages move them too.
+_TRUSTED = "trusted"
+_BLOCK_SECONDS = 0.04  # for one crowd
+_BLOCK_NUMBERS = 2**19  # the log-derivatives of one walker in a block, which bounds the memory
 
 
 @dataclass
 class Iteration:
     """The iteration under way."""
 
-    settling: int = 0  # sweeps done
-    snapshots: int = 0  # of each walker
-    origins: np.ndarray | None = (
-        None  # the log_derivatives' rough means, once the walkers have settled
-    )
-    spreads: np.ndarray | None = None
-    sums: dict[str, np.ndarray] = field(default_factory=dict)
+    settling: Annotated[int, Stored("settling")] = 0  # sweeps done
+    snapshots: Annotated[int, Stored("snapshots")] = 0  # of each walker
+    scales: Annotated[np.ndarray | None, Stored("scales")] = None  # once the walkers have settled
+    sums: Annotated[dict[str, np.ndarray], Stored("sums")] = field(default_factory=dict)
 
 
 @dataclass
 class OptimizeState:
-    search: Search | None = None
-    free: np.ndarray | None = None  # the numbers of the parameters that may change
-    step: float = 0.0
-    energy: float = 0.0
-    kinetic: float = 0.0
-    iteration: Iteration = field(default_factory=Iteration)
-    history: History | None = None
-    seconds: float = 0.0
+    search: Annotated[Search | None, Stored("search")] = None
+    free: Annotated[np.ndarray | None, Stored("free")] = (
+        None  # the numbers of those that may change
+    )
+    step: Annotated[float, Stored("step_size")] = 0.0  # the sampler's
+    energy: Annotated[float, Stored("energy")] = 0.0
+    kinetic: Annotated[float, Stored("kinetic")] = 0.0
+    iteration: Annotated[Iteration, Stored("iteration")] = field(default_factory=Iteration)
+    history: Annotated[History | None, Stored("history")] = None
+    seconds: Annotated[float, Stored("seconds")] = 0.0
 
 
 class OptimizeStage:
     name = "optimize"
 
-    def __init__(self, context: Context, state: OptimizeState, warm_up: WarmUpState) -> None:
+    def __init__(
+        self,
+        context: Context,
+        state: OptimizeState,
+        warm_up: WarmUpState,
+        counts: dict[str, np.ndarray],
+    ) -> None:
+        """`counts` is where checkpoints put what they collect from the ranks."""
         assert context.job.optimize is not None
-        self.context, self.state, self._warm_up = context, state, warm_up
-        self._keys = keys = context.job.optimize
-        self._curvature: moments.Curvature = "energy" if keys.method == "newton" else "linear"
-        if keys.objective == "variance":
-            self._curvature = "variance"
+        self.context, self.state, self._warm_up, self._counts = context, state, warm_up, counts
+        self._keys, self._blocks = context.job.optimize, by_parameter(context.blocks)
+        self._unfixed = np.flatnonzero([b.name not in self._keys.fixed for b in self._blocks])
+        self._positive = np.array([block.positive for block in self._blocks], bool)
+        self._moves_nodes = np.array([block.moves_nodes for block in self._blocks], bool)
 
     @property
     def _iterations(self) -> int:
@@ -76,128 +101,204 @@ class OptimizeStage:
 
     def advance(self, team: Team) -> None:
         state = self.state
-        if state.search is None:
-            state.search = self._begin(team)
+        search = state.search = state.search or self._begin()
         try:
-            if state.iteration.origins is None:
-                self._settle(team)
+            if state.iteration.scales is None:
+                self._settle(team, search)
             else:
-                self._sample(team, state.search)
+                self._sample(team, search)
         except NotFinite:
-            if state.search.origin is None:
+            if search.last is None:
                 raise
-            self._step_back(team, state.search)
+            self._step_back(team, search)
 
-    def _begin(self, team: Team) -> Search:
-        context, state, keys = self.context, self.state, self._keys
+    def _begin(self) -> Search:
+        context, state, free = self.context, self.state, self._unfixed
         state.step, state.energy = self._warm_up.step, self._warm_up.energy
-        names = context.names
-        if "beta" in names and "beta" not in keys.fixed:  # it moves by factors, so not from zero
-            slot = names.index("beta")
-            context.parameters[slot] = max(context.parameters[slot], 0.005 / context.system.length)
-        means, spreads = self._survey(team)
-        # Some terms do nothing in some systems, such as a uniform backflow of oscillator orbitals.
-        alive = spreads > 1e-6 * np.maximum(np.abs(means), 1e-6)
-        state.free = np.flatnonzero(alive & [not name.startswith(keys.fixed) for name in names])
-        samples = max(2**14, 32 * len(state.free)) if keys.samples == "auto" else keys.samples
-        radius = (0.5 if len(state.free) <= 2 else 0.1) * math.sqrt(context.system.electrons)
-        return Search(samples, radius, converged=len(state.free) == 0)
-
-    def _survey(self, team: Team) -> tuple[np.ndarray, np.ndarray]:
-        """The means and spreads of the log_derivatives."""
-        sums = team.assign(Survey(MAIN, self.context.parameters))
-        means = sums["log_derivatives"] / self.context.walkers
-        return means, np.sqrt(np.maximum(sums["squares"] / self.context.walkers - means**2, 0.0))
-
-    def _settle(self, team: Team) -> None:
-        context, state = self.context, self.state
-        forgetting = tuning.sweeps_to_forget(context, state.step)
-        sweeps = min(
-            power_of_two_below(8 * forgetting), longest_block(context.system, context.ansatz)
+        trial, positive = context.parameters.copy(), free[self._positive[free]]
+        # They move by factors, and so not from zero.
+        trial[positive] = np.maximum(trial[positive], min(0.005 / context.system.length, 0.05))
+        has_expansions = len(positive) < len(free)
+        return Search(
+            trial,
+            self._fewest_samples,
+            radius=(0.1 if has_expansions else 0.5) * math.sqrt(context.system.electrons),
+            caution=FIRST_CAUTION if has_expansions else 1.0,
         )
+
+    def _settle(self, team: Team, search: Search) -> None:
+        """Briefly: the gradient is a covariance, which a slightly stale density barely shifts."""
+        context, state = self.context, self.state
+        if self._iterations and not state.iteration.settling:
+            team.collective(clone, _TRUSTED, MAIN)
+        needed = math.ceil(4 * tuning.sweeps_to_forget(context, state.step))
+        sweeps = min(needed, longest_block(context.system, context.ansatz))
         step = tuning.tunable_step(context, state.step)
-        sums = team.assign(Settle(MAIN, context.parameters, step, sweeps, state.energy))
+        sums = team.assign(Settle(MAIN, search.trial, step, sweeps, state.energy))
         mean, _ = mean_and_error(sums["groups"])
         state.step = tuning.retuned(context, state.step, mean[ACCEPTANCE])
         state.energy, state.kinetic = state.energy + float(mean[ENERGY]), float(mean[KINETIC])
         state.iteration.settling += sweeps
-        if state.iteration.settling >= 20 * forgetting:
-            state.iteration.origins, state.iteration.spreads = self._survey(team)
+        if state.iteration.settling >= needed:
+            self._survey(team, search)
+
+    def _survey(self, team: Team, search: Search) -> None:
+        """Finds the scale of each log-derivative, and so the parameters that now change Psi.
+
+        Some never do, such as a uniform backflow of oscillator orbitals. Others come alive later.
+        """
+        state, unfixed = self.state, self._unfixed
+        sums = team.assign(Survey(MAIN, search.trial, unfixed, self._probing()))
+        mean, square, response = sums["survey"] / self.context.walkers
+        spread = np.sqrt(np.maximum(square - mean**2, 0.0))
+        alive = spread > 1e-6 * np.maximum(np.abs(mean), 1e-6 / self._units(search)[unfixed])
+        if state.free is None or not np.array_equal(state.free, unfixed[alive]):
+            state.free, search.memory = unfixed[alive], {}
+        scales = mean, spread, np.sqrt(response) + 1e-9 * spread
+        state.iteration.scales, search.converged = np.array(scales)[:, alive], not alive.any()
 
     def _sample(self, team: Team, search: Search) -> None:
-        context, state, now, free = self.context, self.state, self.state.iteration, self.state.free
-        assert free is not None and now.origins is not None and now.spreads is not None
-        all_snapshots = math.ceil(search.samples / context.walkers)
-        all_probes = math.ceil(
-            max(12 * len(free), 2 * search.samples / len(free)) / context.walkers
+        context, state, now = self.context, self.state, self.state.iteration
+        assert state.free is not None
+        all_snapshots, probes = self._plan(search)
+        is_probing = now.snapshots < probes
+        stride = min(math.ceil(tuning.sweeps_to_forget(context, state.step)), 64)
+        seconds = (stride + 4) * sweep_seconds(context.system, context.ansatz)
+        snapshots = min(
+            max(int(_BLOCK_SECONDS / seconds), 1),
+            max(_BLOCK_NUMBERS // len(context.names), 1),
+            1024 // stride,
+            (probes if is_probing else all_snapshots) - now.snapshots,
         )
-        if self._curvature == "variance" or all_probes > all_snapshots:
-            all_probes = all_snapshots
-        stride = min(math.ceil(1.5 * tuning.sweeps_to_forget(context, state.step)), 64)
-
-        evaluations = stride + 2 + 2 * len(free) * all_probes / all_snapshots
-        seconds = evaluations * sweep_seconds(context.system, context.ansatz)
-        # Every block has a probe, or its matrices would be reduced for little.
-        snapshots = max(int(_BLOCK_SECONDS / seconds), math.ceil(all_snapshots / all_probes))
-        snapshots = min(snapshots, all_snapshots - now.snapshots, max(1024 // stride, 1))
-        probes = math.ceil(snapshots * all_probes / all_snapshots)
-
         sums = team.assign(
             SampleDerivatives(
                 MAIN,
-                context.parameters,
+                search.trial,
                 tuning.tunable_step(context, state.step),
                 snapshots * stride,
                 state.energy,
                 stride,
-                probes,
-                self._curvature,
-                free,
-                now.origins[free],
-                nudges=2e-7 / np.maximum(now.spreads[free], 1e-9),
-                steep=6 * abs(state.kinetic) if context.ansatz.backflow else math.inf,
+                state.free,
+                self._probing(now.snapshots),
+                bool(self._moves_nodes[state.free].any()),
+                now.scales if is_probing else None,
             )
         )
         sums["groups"] = sums["groups"] * snapshots
         now.sums = {name: now.sums.get(name, 0.0) + values for name, values in sums.items()}
         now.snapshots += snapshots
         if now.snapshots == all_snapshots:
-            self._conclude(team, search, free)
+            self._conclude(team, search)
 
-    def _conclude(self, team: Team, search: Search, free: np.ndarray) -> None:
-        context, state, keys = self.context, self.state, self._keys
-        mean, error = mean_and_error(state.iteration.sums["groups"])
+    def _conclude(self, team: Team, search: Search) -> None:
+        state, now, objective = self.state, self.state.iteration, self._keys.objective
+        assert now.scales is not None
+        mean, error = mean_and_error(now.sums["groups"])
         energy, variance = state.energy + mean[ENERGY], max(mean[SQUARE] - mean[ENERGY] ** 2, 0.0)
-        reading = Reading(energy, error[ENERGY], variance)
-        if keys.objective == "variance":
-            reading = Reading(variance, error[SQUARE], variance)
-        worse = search.is_worse(reading)
-        self._record(energy, error[ENERGY], variance, not worse)
+        measured = Measurement(energy, error[ENERGY], variance)
+        if objective == "variance":
+            measured = Measurement(variance, error[SQUARE], variance)
+        samples, worse = now.snapshots * self.context.walkers, search.is_worse(measured)
+        self._record(energy, error[ENERGY], variance, samples, not worse, search.trial)
         if worse:
             self._step_back(team, search)
             return
-        setting = Setting(
-            [context.names[slot] for slot in free],
-            RULES[keys.method],
-            of_variance=keys.objective == "variance",
-            gap=1 / context.system.relaxation_time,
-            samples_are_fixed=keys.samples != "auto",
-            electrons=context.system.electrons,
-        )
-        found = moments.derivatives(state.iteration.sums, self._curvature)
-        context.parameters[free] = search.step(setting, context.parameters[free], reading, found)
-        team.collective(copy, MAIN, _TRUSTED, _FIRST_STREAM_KEY + self._iterations)
+        self.context.parameters[:] = search.trial
+        team.collective(clone, MAIN, _TRUSTED)
+        units, products = self._units(search)[state.free], self._take_products(team)
+        found = derivatives(now.sums["gradient"], products, now.scales[1:], units, objective)
+        search.step(self._problem(team, search, variance), measured, found, samples)
         state.iteration = Iteration()
 
     def _step_back(self, team: Team, search: Search) -> None:
-        """The walkers go back too: a bad step can leave them where they would never return from."""
-        self.context.parameters[self.state.free] = search.step_back()
-        team.collective(copy, _TRUSTED, MAIN, _FIRST_STREAM_KEY + self._iterations)
+        search.step_back()
+        self.context.parameters[:] = search.trial
+        team.collective(clone, _TRUSTED, MAIN)
+        self._take_products(team)
         self.state.iteration = Iteration()
 
-    def _record(self, energy: float, error: float, variance: float, accepted: bool) -> None:
-        samples = self.state.iteration.snapshots * self.context.walkers
-        row = energy, error, variance, samples, accepted, self.context.parameters
+    # How many samples, how much damping, and how near the minimum
+
+    @property
+    def _ample_probes(self) -> int:
+        """Enough to estimate a matrix over the parameters. Each costs their number squared."""
+        count = len(self._unfixed)
+        return max(2**12, min(16 * count, 2**14), 8 * count)
+
+    @property
+    def _fewest_samples(self) -> int:
+        return self._ample_probes if self._keys.samples == "auto" else self._keys.samples
+
+    def _plan(self, search: Search) -> tuple[int, int]:
+        """How many snapshots of each walker the iteration takes, and how many are probes."""
+        samples = self._fewest_samples if search.is_checking else search.samples
+        affordable = self._ample_probes * 2**12 / len(self._unfixed)
+        probes = min(samples, max(self._ample_probes, min(samples / 4, affordable)))
+        return math.ceil(samples / self.context.walkers), math.ceil(probes / self.context.walkers)
+
+    def _damping(self, free: np.ndarray, probes: int) -> np.ndarray:
+        """As the blocks declare it, and far more where a job's probes are too few for its matrices.
+
+        Beside an expansion, a length or an exponent is nearly redundant, and would swing wildly.
+        """
+        scarcity = min(max(12 * len(free) / probes, 1.0) ** 3, 1e4)
+        declared = np.array([self._blocks[slot].damping for slot in free]) * scarcity / probes
+        redundant = self._positive[free] & ~self._positive[free].all()
+        return np.maximum(declared, np.where(redundant, 1e-3, 1e-9))
+
+    def _tolerance(self, variance: float, gap: float) -> float:
+        """By default a share of the least error that the job will reach, or that 1e7 samples do.
+
+        Few parameters are cheap to get right, and are often quoted, so their share is smaller.
+        """
+        if self._keys.tolerance != "auto":
+            return self._keys.tolerance
+        job, spread = self.context.job, max(math.sqrt(variance), 1e-6 * gap)
+        asked = [(s.target_error or 0.0, max(s.samples, 1e7)) for s in (job.vmc, job.dmc) if s]
+        error = min(max(target, spread * math.sqrt(2 / n)) for target, n in asked or [(0.0, 1e7)])
+        share = min(max(len(self._unfixed), self.context.system.electrons / 2) / 200, 0.2)
+        return share * error * (10 * (gap + spread) if self._keys.objective == "variance" else 1)
+
+    def _problem(self, team: Team, search: Search, variance: float) -> Problem:
+        context, keys, free = self.context, self._keys, self.state.free
+        assert free is not None
+        gap = 1 / context.system.relaxation_time
+
+        def second_difference(*line: np.ndarray) -> float:
+            try:
+                distance = team.assign(SecondDifference(MAIN, line))["distance"] / context.walkers
+            except NotFinite:
+                return math.inf
+            return float(distance) * math.sqrt(math.pi) / 2  # the spread, for normal deviates
+
+        return Problem(
+            free,
+            self._positive[free],
+            (self._positive | self._moves_nodes)[free],
+            self._damping(free, self._plan(search)[1] * context.walkers),
+            least_curvature=gap**2 if keys.objective == "variance" else gap,
+            method=METHODS[keys.method],
+            tolerance=self._tolerance(variance, gap),
+            tolerance_is_fixed=keys.tolerance != "auto",
+            samples_are_fixed=keys.samples != "auto",
+            second_difference=second_difference,
+        )
+
+    # Bookkeeping
+
+    def _units(self, search: Search) -> np.ndarray:
+        """What a unit step changes each parameter by, since positive ones move in logarithms."""
+        return np.where(self._positive, search.trial, 1.0)
+
+    def _probing(self, *block: int) -> Probing:
+        return Probing(self._keys.objective, abs(self.state.kinetic), (self._iterations, *block))
+
+    def _take_products(self, team: Team) -> list[np.ndarray]:
+        """Those still on the ranks, and those that checkpoints have collected."""
+        fresh = team.collective(collect_counts)
+        return [np.asarray(fresh.pop(name, 0) + self._counts.pop(name, 0)) for name in PRODUCTS]
+
+    def _record(self, *row: float | np.ndarray) -> None:
         columns = [np.array([value]) for value in row]
         if self.state.history:
             earlier = vars(self.state.history).values()
@@ -224,9 +325,13 @@ class OptimizeStage:
             keys.method, keys.objective, self._iterations, self._converged, self.state.seconds
         )
         if self.finished() and not self._converged:
-            faster = "" if keys.method in ("newton", "linear") else ", or use method newton"
             findings.warnings.append(
                 f"The optimisation had not converged after {self._iterations} iterations. The "
-                "energies hold for its last parameters, but may not be the lowest. Go on from "
-                f"here with wavefunction.start_from, raise optimize.iterations{faster}."
+                "energies hold for the last parameters that it checked, but may not be the lowest. "
+                f"To go on from here, raise optimize.iterations and run again.{self._advice()}"
             )
+
+    def _advice(self) -> str:
+        changes = ["raise optimize.samples or leave it on auto"] * (self._keys.samples != "auto")
+        changes += ["use method newton"] * (self._keys.method not in ("newton", "linear"))
+        return f" Or {', or '.join(changes)}, and start over with --fresh." if changes else ""

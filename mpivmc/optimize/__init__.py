@@ -1,14 +1,8 @@
-"""From sampled moments to the next parameters. Plain numpy: no MPI, no files."""
+"""The mathematics of the optimisation, with no MPI and no files. `methods/optimize.py` runs it.
 
-from .first_order import bfgs, conjugate_gradient, reconfiguration, steepest_descent
-from .landscape import Rule
-from .second_order import linear_method, newton
-
-RULES: dict[str, Rule] = {
-    "sd": steepest_descent,
-    "cg": conjugate_gradient,
-    "bfgs": bfgs,
-    "sr": reconfiguration,
-    "newton": newton,
-    "linear": linear_method,
-}
+responses   what one sample says of the parameters
+moments     the sums over samples, and the gradient and the matrices that they give
+model       the quadratic model of the objective, its noise, and the trust region
+steps       each method's step in that model
+search      when to average, take more samples, step back, and stop
+"""

@@ -1,131 +1,130 @@
 """Sums over samples, and the derivatives of the energy or its variance that they give.
 
-O is the derivative of ln|Psi| by the parameters, D that of the local energy E, and d a deviation
-from the mean. D costs one evaluation for each parameter, so only some samples, the probes, have it.
+O, G and D are those of `responses`, E is the local energy, and d a deviation from the mean.
 
-    energy     gradient  2 <dO dE>
-               Hessian   <dO D> + <D dO> + 4 <dO dO dE> + 2 <(derivative of O) dE>
-    variance   gradient  2 <dD dE> + 2 <dO dE^2>
-               Hessian   2 <dD dD>, which is exact where the variance vanishes
+    overlap    S = <dO dO>
+    energy     gradient  2 <dO dE>                   Hessian  <G G>
+    variance   gradient  2 <dD dE> + 2 <dO dE^2>     Hessian  2 <dD dD>
 
-Both follow Umrigar and Filippi (2005). The linear method leaves out the second derivatives of Psi,
-and with them the energy Hessian's last term and half of the one before.
+The gradients are exact. The Hessians leave out the terms of Umrigar and Filippi (2005) that hold
+dE, which vanish at an eigenstate, and in return are positive for any samples. That of the energy is
+2 <dO (H - E) dO>, integrated by parts.
 """
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
-Sums = dict[str, np.ndarray]
-# Which second derivatives are wanted.
-Curvature = Literal["energy", "linear", "variance"]
+from .responses import Objective
+
+# Rounded to integers, the samples have products that BLAS sums exactly, in any order and on any
+# number of ranks. Rounding adds 5e-9 to a matrix's diagonal, which is far below any damping.
+_UNITS_PER_SPREAD = 2.0**12
+_LARGEST, _ROWS_AT_ONCE = 2.0**21, 2**11  # so that a sum of products stays within 2^53
 
 
 @dataclass(frozen=True)
 class Derivatives:
     gradient: np.ndarray
     fluctuations: np.ndarray  # [group, parameter]: F, where F^T F is the gradient's covariance
-    overlap: np.ndarray  # S = <dO dO>
-    hessian: np.ndarray  # from the probes; it is symmetric but for noise
-    probe_overlap: np.ndarray
+    overlap: np.ndarray
+    hessian: np.ndarray
+    diagonals: np.ndarray  # of those two as they were sampled, since damping overwrites them
 
 
-def shapes(count: int, curvature: Curvature, groups: int) -> dict[str, tuple[int, ...]]:
-    """The sums for `count` parameters. Along an axis of one more, O is led by a 1."""
-    square = (count + 1, count + 1)
-    sums: dict[str, tuple[int, ...]] = {
-        "by_group": (groups, 5 if curvature == "variance" else 2, count + 1),
-        "overlap": square,
-        "probe_overlap": square,
-        "response": square,
-    }
-    if curvature != "variance":
-        sums["probe_energy"] = square
-    if curvature == "energy":
-        sums["second"] = (2, count, count)
-    return sums
+def walker_sums_shape(parameters: int, objective: Objective) -> tuple[int, int]:
+    return 5 if objective == "variance" else 2, 1 + parameters
 
 
-def _led_by_one(values: np.ndarray) -> np.ndarray:
-    return np.concatenate([np.ones((*values.shape[:-1], 1)), values], axis=-1)
+def walker_sums(
+    weight: np.ndarray, energy: np.ndarray, log_derivatives: np.ndarray, d: np.ndarray | None
+) -> np.ndarray:
+    """The sums for the gradient, from arrays of [crowd, snapshot, lane, ...].
 
-
-def crowd_sums(
-    weight: np.ndarray,
-    energy: np.ndarray,
-    slopes: np.ndarray,
-    responses: np.ndarray,
-    curvature: Curvature,
-) -> Sums:
-    """From arrays of [snapshot, lane, ...]. `by_group` keeps the lanes apart.
-
-    `responses` is D, for as many leading snapshots as are probes; for the variance, all are.
+    Returns [crowd, lane, sum, 1 + parameter]: the weighted sums of 1 and E times (1, O). With `d`,
+    for the variance, those of E^2 times (1, O) follow, and of 1 and E times (1, D).
     """
-    o, d = _led_by_one(slopes), _led_by_one(responses)
-    w, e = weight[..., None], energy[..., None]
-    terms = [w * o, w * e * o]
-    if curvature == "variance":
-        terms += [w * e * e * o, w * d, w * e * d]
+    powers = np.stack([weight, weight * energy, weight * energy**2], axis=1).transpose(0, 3, 1, 2)
 
-    def products(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-        return left[: len(right)].reshape(-1, o.shape[-1]).T @ right.reshape(-1, o.shape[-1])
+    def times(count: int, values: np.ndarray) -> np.ndarray:
+        left = np.ascontiguousarray(powers[:, :, :count])
+        return np.concatenate([left.sum(axis=3, keepdims=True), left @ values.swapaxes(1, 2)], 3)
 
-    sums = {
-        "by_group": np.stack([term.sum(axis=0) for term in terms], axis=1),
-        "overlap": products(terms[0], o),
-        "probe_overlap": products(terms[0], o[: len(d)]),
-        "response": products(w * d if curvature == "variance" else terms[0], d),
-    }
-    if curvature != "variance":
-        sums["probe_energy"] = products(terms[1], o[: len(d)])
-    return sums
+    if d is None:
+        return times(2, log_derivatives)
+    return np.concatenate([times(3, log_derivatives), times(2, d)], axis=2)
 
 
-def _covariance(products: np.ndarray) -> np.ndarray:
-    means = products / products[0, 0]
-    return means[1:, 1:] - np.outer(means[1:, 0], means[0, 1:])
+def no_products(parameters: int) -> np.ndarray:
+    """Room for `add_products`: the lower triangle of a matrix over 1 and the parameters."""
+    return np.zeros((parameters + 1) * (parameters + 2) // 2, np.int64)
 
 
-def derivatives(sums: Sums, curvature: Curvature) -> Derivatives:
-    groups = sums["by_group"][sums["by_group"][:, 0, 0] > 0]
-    parts = _gradient_parts(groups / groups[:, 0, 0].sum(), curvature)
-    gradient, shares = parts.sum(axis=0), groups[:, 0, :1] / groups[:, 0, 0].sum()
-    return Derivatives(
-        gradient,
-        (parts - shares * gradient) * np.sqrt(len(groups) / (len(groups) - 1)),
-        _covariance(sums["overlap"]),
-        _hessian(sums, curvature),
-        _covariance(sums["probe_overlap"]),
-    )
+def add_products(
+    products: np.ndarray, weight: np.ndarray, values: np.ndarray, spreads: np.ndarray
+) -> None:
+    """Adds the weighted outer products of (1, values[sample] / spreads), as integers."""
+    rows = np.empty((len(values), 1 + len(spreads)))
+    rows[:, 0] = _UNITS_PER_SPREAD
+    np.multiply(values, _UNITS_PER_SPREAD / spreads, out=rows[:, 1:])
+    # A rare huge sample shrinks as a whole, so that what cancels in it still does.
+    largest = np.maximum(rows.max(axis=1), -rows.min(axis=1))
+    rows *= np.minimum(np.sqrt(weight), _LARGEST / largest)[:, None]
+    np.rint(rows, out=rows)
+    lower = np.tri(rows.shape[1], dtype=bool)
+    for start in range(0, len(rows), _ROWS_AT_ONCE):
+        some = rows[start : start + _ROWS_AT_ONCE]
+        products += (some.T @ some)[lower].astype(np.int64)
 
 
-def _gradient_parts(groups: np.ndarray, curvature: Curvature) -> np.ndarray:
-    """Each group's part of the gradient, from sums that are divided by the total weight."""
+def derivatives(
+    sums: np.ndarray,
+    products: list[np.ndarray],
+    spreads: np.ndarray,
+    units: np.ndarray,
+    objective: Objective,
+) -> Derivatives:
+    """In coordinates whose unit step changes the parameters by `units`.
+
+    `sums` are the `walker_sums` of each group of walkers. `products` are those of O and of the
+    responses, which were divided by spreads[0] and spreads[1]. The list is emptied, to save memory.
+    """
+    of_variance = objective == "variance"
+    hessian = _mean_products(products.pop(), spreads[1] * units, centred=of_variance)
+    hessian *= 2 if of_variance else 1
+    overlap = _mean_products(products.pop(), spreads[0] * units, centred=True)
+    gradient, fluctuations = _gradient(sums, objective)
+    diagonals = np.array([np.diag(overlap), np.diag(hessian)])
+    return Derivatives(gradient * units, fluctuations * units, overlap, hessian, diagonals)
+
+
+def _mean_products(products: np.ndarray, spreads: np.ndarray, centred: bool) -> np.ndarray:
+    """The matrix <v v> or, if `centred`, <dv dv>, from the sums of `add_products`."""
+    size = 1 + len(spreads)
+    means, lower = np.empty((size, size)), np.tri(size, dtype=bool)
+    means[lower] = means.T[lower] = products / products[0]
+    matrix = means[1:, 1:]
+    if centred:
+        matrix -= np.outer(means[0, 1:], means[0, 1:])
+    matrix *= spreads
+    matrix *= spreads[:, None]
+    return matrix
+
+
+def _gradient(sums: np.ndarray, objective: Objective) -> tuple[np.ndarray, np.ndarray]:
+    groups = sums[sums[:, 0, 0] > 0] / sums[:, 0, 0].sum()
     means = groups.sum(axis=0)
     energy = means[1, 0]
 
     def centred(sums: np.ndarray, mean: np.ndarray) -> np.ndarray:
         return sums[:, 1:] - sums[:, :1] * mean[1:]
 
-    if curvature != "variance":
-        return 2 * centred(groups[:, 1] - energy * groups[:, 0], means[0])
-    squared = groups[:, 2] - 2 * energy * groups[:, 1] + energy**2 * groups[:, 0]
-    squared -= squared[:, 0].sum() * groups[:, 0]
-    return 2 * (
-        centred(squared, means[0]) + centred(groups[:, 4] - energy * groups[:, 3], means[3])
-    )
-
-
-def _hessian(sums: Sums, curvature: Curvature) -> np.ndarray:
-    response = _covariance(sums["response"])
-    if curvature == "variance":
-        return 2 * response
-    overlap, weight = sums["probe_overlap"], sums["probe_overlap"][0, 0]
-    energy = sums["probe_energy"][0, 0] / weight
-    centre = np.column_stack([-overlap[1:, 0] / weight, np.eye(len(response))])
-    triple = centre @ (sums["probe_energy"] - energy * overlap) @ centre.T / weight
-    half = response + triple
-    if curvature == "energy":
-        half += triple + (sums["second"][1] - energy * sums["second"][0]) / weight
-    return 2 * half
+    if objective == "energy":
+        parts = 2 * centred(groups[:, 1] - energy * groups[:, 0], means[0])
+    else:
+        squared = groups[:, 2] - 2 * energy * groups[:, 1] + energy**2 * groups[:, 0]
+        squared -= squared[:, 0].sum() * groups[:, 0]
+        parts = 2 * centred(squared, means[0])
+        parts += 2 * centred(groups[:, 4] - energy * groups[:, 3], means[3])
+    whole, shares = parts.sum(axis=0), groups[:, 0, :1]
+    return whole, (parts - shares * whole) * np.sqrt(len(groups) / (len(groups) - 1))

@@ -1,134 +1,192 @@
-"""The search for the best parameters: when to step, step back, take more samples, and stop."""
+"""The search for the best parameters: when to average, take more samples, step back, and stop.
+
+It follows one number, the excess X of the objective over its minimum. A whole step would trade X
+for the noise R of the present samples. The fraction X / (X + R) of it does best, and leaves
+
+    1 / X' = 1 / X + 1 / R
+
+So steps are whole far from the minimum, and near it they average the minima of all iterations,
+weighted by their precision. A gain that noise cannot explain shows that X is larger than expected.
+"""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Annotated
 
 import numpy as np
 
-from .landscape import Landscape, Memory, Rule, survey
+from ..records import Stored
+from .model import QuadraticModel, quadratic_model
 from .moments import Derivatives
+from .steps import Memory, Method
 
-MOST_SAMPLES = 2**24  # in an iteration whose samples are automatic
+FIRST_CAUTION = 64.0  # for expansions, whose first samples come from a poor trial function
 
-_POSITIVE = ("alpha", "beta")  # these move by factors, and so never reach zero
-# What noise in one parameter may cost, as a fraction of the local energy's spread.
-_TOLERANCE = 2.5e-6
+_MOST_SAMPLES = 2**24  # in an iteration whose samples are automatic
+_RELAXATION = 4.0  # extra damping falls by this factor with each step that stands
+_MOST_DAMPING = 1e6  # times the usual
+_MODEL_ERROR = 0.1  # the share of its gain that a whole step misses
 
 
 @dataclass(frozen=True)
-class Reading:
+class Measurement:
     """What an iteration's samples say of the objective itself."""
 
-    value: float
-    error: float
-    variance: float  # of the local energy
+    value: Annotated[float, Stored("value")]
+    error: Annotated[float, Stored("error")]
+    variance: Annotated[float, Stored("variance")]  # of the local energy
 
 
 @dataclass(frozen=True)
-class Setting:
-    """What stays the same throughout a search."""
+class LastStep:
+    """The step that led to the parameters on trial."""
 
-    names: list[str]  # of the free parameters
-    rule: Rule
-    of_variance: bool
-    gap: float  # the lowest excitation energy, roughly
+    origin: Annotated[np.ndarray, Stored("origin")]  # the parameters that it started from
+    before: Annotated[Measurement, Stored("before")]  # there
+    predicted_gain: Annotated[float, Stored("predicted_gain")]
+    reach: Annotated[float, Stored("reach")]  # 1 is at the boundary of the trust region
+    spread: Annotated[float, Stored("spread")]  # of the change in ln|Psi|
+    excess: Annotated[float, Stored("excess")]  # what it should have left to gain
+    is_final: Annotated[bool, Stored("is_final")]  # so that its trial is only a check
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What the search needs to know of the job. The arrays are over the parameters in `free`."""
+
+    free: np.ndarray
+    positive: np.ndarray
+    nonlinear: np.ndarray  # those in which ln|Psi| is not linear
+    damping: np.ndarray
+    least_curvature: float
+    method: Method
+    tolerance: float
+    tolerance_is_fixed: bool
     samples_are_fixed: bool
-    electrons: int
+    # The spread of (ln|Psi| at the first + at the third) / 2 - at the second of three parameters.
+    second_difference: Callable[[np.ndarray, np.ndarray, np.ndarray], float]
 
 
 @dataclass
 class Search:
     """What carries over from one iteration to the next."""
 
-    samples: int
-    radius: float  # the largest trusted change in ln|Psi|
-    caution: float = 1.0  # multiplies the damping
-    converged: bool = False
-    origin: np.ndarray | None = None  # the parameters that the last step started from
-    origin_reading: Reading | None = None
-    promised: float = 0.0  # the gain that the last step should bring
-    reach: float = 0.0  # the last step's length; 1 is at the fence
-    change: float = 0.0  # the spread of the change in ln|Psi| that it made
-    least_gain: float = math.inf
-    calm_variance: float = math.inf  # that of the iteration with the least gain
-    stalled: int = 0  # iterations since the gain to be had last fell
-    memory: Memory = field(default_factory=dict)
+    trial: Annotated[np.ndarray, Stored("trial")]  # the parameters to be sampled
+    samples: Annotated[int, Stored("samples")]
+    radius: Annotated[float, Stored("radius")]  # the largest trusted spread of a change in ln|Psi|
+    caution: Annotated[float, Stored("caution")] = 1.0  # multiplies all damping
+    stiffness: Annotated[float, Stored("stiffness")] = 1.0  # or that of nonlinear parameters
+    converged: Annotated[bool, Stored("converged")] = False
+    last: Annotated[LastStep | None, Stored("last_step")] = None
+    memory: Annotated[Memory, Stored("memory")] = field(default_factory=dict)
 
-    def is_worse(self, reading: Reading) -> bool:
+    @property
+    def is_checking(self) -> bool:
+        return self.last is not None and self.last.is_final
+
+    def is_worse(self, now: Measurement) -> bool:
         """A variance that leaps, with nothing gained, is the first sign of a runaway."""
-        if (before := self.origin_reading) is None:
+        if self.last is None:
             return False
-        rise, growth = reading.value - before.value, reading.variance / (before.variance or 1e-300)
+        before = self.last.before
+        rise, growth = now.value - before.value, now.variance / (before.variance or 1e-300)
         if growth > 3:  # the new error is then too wild to trust
-            return bool(growth > 10 or rise > -5 * np.hypot(before.error, reading.error))
-        return bool(rise > 3 * np.hypot(before.error, reading.error))
+            return bool(growth > 10 or rise > -5 * np.hypot(before.error, now.error))
+        return bool(rise > 3 * np.hypot(before.error, now.error))
 
-    def step_back(self) -> np.ndarray:
-        """The parameters before the last step, from which the next will be shorter."""
-        assert self.origin is not None
-        self.radius = max(self.change, 0.05 * self.radius) / 3
-        self.caution = min(self.caution * 10, 1e4)
-        origin, self.origin, self.origin_reading, self.memory = self.origin, None, None, {}
-        return origin
+    def step_back(self) -> None:
+        """To the parameters before the last step, from which the next will be shorter."""
+        assert self.last is not None
+        self.radius = max(self.last.spread, 0.05 * self.radius) / 3
+        self.caution = min(self.caution * _RELAXATION**2, _MOST_DAMPING)
+        self.trial, self.last, self.memory = self.last.origin, None, {}
 
-    def step(
-        self, setting: Setting, values: np.ndarray, reading: Reading, found: Derivatives
-    ) -> np.ndarray:
-        """The next values of the free parameters."""
-        if self.origin_reading is not None and self.reach > 0.9:
-            kept_promise = self.origin_reading.value - reading.value > 0.5 * self.promised
-            self.radius *= 2.0 if kept_promise else 1.0
-        if self.origin_reading is not None:
-            self.caution = max(self.caution / 1.5, 1.0)
-        logarithmic = np.isin(setting.names, _POSITIVE)
-        land = survey(
-            found,
-            np.where(logarithmic, values, 1.0),
-            logarithmic,
-            self._damping(setting.names),
-            setting.gap**2 if setting.of_variance else setting.gap / 2,
-            self.radius,
+    def step(self, problem: Problem, now: Measurement, found: Derivatives, samples: int) -> None:
+        """Moves on from parameters that have passed their trial, or finds that they will do."""
+        if last := self.last:
+            self.caution = max(self.caution / _RELAXATION, 1.0)
+            self.stiffness = max(self.stiffness / _RELAXATION, 1.0)
+            if last.reach > 0.9 and last.before.value - now.value > 0.5 * last.predicted_gain:
+                self.radius *= 2.0
+        model = self._model(problem, found)
+        if self.caution == 1 and self._excess(model) <= self._tolerance(problem, model):
+            self.converged = True
+            return
+
+        model, whole = self._nearly_linear_step(problem, found, model)
+        excess, fraction = self._excess(model), self._fraction(model)
+        step = self.memory["step"] = fraction * whole
+        covered = np.clip(model.gain_of(whole) / (model.gain or 1.0), 0.0, 1.0)
+        left = excess * (1 - covered * fraction * (1 - _MODEL_ERROR * fraction))
+        tolerance, region = self._tolerance(problem, model), model.region
+        is_final = bool(left <= tolerance and self.caution <= _RELAXATION)
+        self.last = LastStep(
+            self.trial,
+            now,
+            model.gain_of(step),
+            region.reach(step),
+            region.spread(step),
+            left,
+            is_final,
         )
-        self.stalled = 0 if land.gain < 0.7 * self.least_gain else self.stalled + 1
-        if not self.stalled:
-            self.least_gain, self.calm_variance = land.gain, reading.variance
-        step = setting.rule(land, self.memory)
-        if self._is_circling(setting, land, reading):
-            step /= 2  # which averages the last few steps' aims
-        step = self.memory["step"] = land.fenced(step)
-        self.origin, self.origin_reading = values, reading
-        self.promised, self.reach = land.gain_of(step), land.reach_of(step)
-        self.change = math.sqrt(step @ land.overlap @ step)
-        self._judge(setting, land, reading)
-        return np.where(logarithmic, values * np.exp(step * logarithmic), values + step)
-
-    def _is_circling(self, setting: Setting, land: Landscape, reading: Reading) -> bool:
-        """Among many terms, rare samples keep promising small gains that never show."""
-        return len(setting.names) > 2 and self.stalled > 0 and bool(land.gain < reading.error)
-
-    def _damping(self, names: list[str]) -> np.ndarray:
-        """A polynomial may do anything where no sample fell, which is about 1 / samples of |Psi|^2.
-
-        Backflow acts on Psi far from linearly, so large terms in it do not cancel as they seem to.
-        Beside the expansions, alpha and beta are nearly redundant, and would swing wildly.
-        """
-        duplicated = 1e-9 if set(names) <= set(_POSITIVE) else 1e-3
-        unseen = 0.2 / self.samples
-        by_kind = {"alpha": duplicated, "beta": duplicated, "backflow": 100 * unseen}
-        return self.caution * np.array([by_kind.get(name.split("_")[0], unseen) for name in names])
-
-    def _judge(self, setting: Setting, land: Landscape, reading: Reading) -> None:
-        spread = np.sqrt(reading.variance)
-        size = max(len(setting.names) ** 0.7, 0.4 * setting.electrons)
-        tolerance = _TOLERANCE * size * max(spread, 1e-6 * setting.gap)
-        if setting.of_variance:
-            tolerance *= 10 * (setting.gap + spread)
-        if setting.samples_are_fixed or self.samples >= MOST_SAMPLES:
-            tolerance = max(tolerance, land.noise)
-        self.converged = bool(land.noise <= tolerance and land.gain <= 3 * tolerance)
-        if self.stalled >= 4 and reading.variance < 1.5 * self.calm_variance:
-            self.converged |= self._is_circling(setting, land, reading)
-        if self.promised < 3 * land.noise and not setting.samples_are_fixed:
-            self.samples = min(
-                self.samples * (4 if land.noise > 2 * tolerance else 2), MOST_SAMPLES
+        self.trial = self._after(problem, step)
+        if left > tolerance and not problem.samples_are_fixed:
+            # As many samples as halve the excess, or as bring it safely within the tolerance.
+            wanted = samples * model.noise * min(1 / left, 1.3 / tolerance - 1 / left)
+            self.samples = math.ceil(
+                min(max(wanted, self.samples), 4 * self.samples, _MOST_SAMPLES)
             )
+
+    def _model(self, problem: Problem, found: Derivatives) -> QuadraticModel:
+        damping = problem.damping * np.maximum(self.caution, problem.nonlinear * self.stiffness)
+        return quadratic_model(
+            found, problem.positive, damping, problem.least_curvature, self.radius
+        )
+
+    def _nearly_linear_step(
+        self, problem: Problem, found: Derivatives, model: QuadraticModel
+    ) -> tuple[QuadraticModel, np.ndarray]:
+        """The method's whole step, and the model in which it was found.
+
+        Large changes of backflow or of a length may cancel to first order, and not to the second.
+        So they are damped until a step changes ln|Psi| less in second order than in first.
+        """
+        for tries_left in reversed(range(5)):
+            memory = dict(self.memory)
+            whole = model.within_region(problem.method(model, memory))
+            step, ratio = self._fraction(model) * whole, 0.0
+            if problem.nonlinear.any() and step.any():
+                line = self._after(problem, -step), self.trial, self._after(problem, step)
+                ratio = min(problem.second_difference(*line) / model.region.spread(step), 10.0)
+            if ratio <= 1 or not tries_left:
+                break
+            self.stiffness = min(max(self.stiffness, self.caution) * 3 * ratio, _MOST_DAMPING)
+            model = self._model(problem, found)
+        self.memory = memory
+        return model, whole / max(ratio, 1.0)
+
+    def _after(self, problem: Problem, step: np.ndarray) -> np.ndarray:
+        after, values, positive = self.trial.copy(), self.trial[problem.free], problem.positive
+        after[problem.free] = np.where(positive, values * np.exp(step * positive), values + step)
+        return after
+
+    def _excess(self, model: QuadraticModel) -> float:
+        """X. A check has few samples, and only a plain failure overrules all that went before."""
+        expected = min(self.last.excess if self.last else math.inf, max(model.gain, model.noise))
+        by_chance = model.noise + (5.0 if self.is_checking else 1.5) * model.noise_spread
+        return max(expected, model.gain - by_chance)
+
+    def _fraction(self, model: QuadraticModel) -> float:
+        excess = self._excess(model)
+        return excess / (excess + model.noise or 1.0)
+
+    def _tolerance(self, problem: Problem, model: QuadraticModel) -> float:
+        """Where samples cannot grow, the mean of a few iterations has to do.
+
+        But not if they are too few to locate the minimum: on a plateau, any gain looks like noise.
+        """
+        cannot_grow = problem.samples_are_fixed or self.samples >= _MOST_SAMPLES
+        if cannot_grow and not problem.tolerance_is_fixed and model.noise_reach < 0.3:
+            return max(problem.tolerance, model.noise / 3)
+        return problem.tolerance

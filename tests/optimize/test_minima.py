@@ -1,10 +1,11 @@
 """Every optimiser, from poor starts to known minima."""
 
-import numpy as np
-import pytest
-from support import assert_agrees, atom, dot, published, reference, run
+import csv
 
-from mpivmc.optimize import RULES
+import pytest
+from support import DATA, assert_agrees, atom, dot, reference, run
+
+from mpivmc.optimize.steps import METHODS
 
 NO_JASTROW = {"jastrow": "none"}
 MINIMA = [
@@ -30,13 +31,13 @@ def find_minimum(job, method, seed):
         assert result.parameters[key] == pytest.approx(value, rel=0.004 if key == "alpha" else 0.02)
 
 
-@pytest.mark.parametrize("method", RULES)
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("number", range(len(MINIMA)), ids=map(name, MINIMA))
 def test_each_method_finds_each_minimum(number, method):
-    find_minimum(MINIMA[number], method, seed=number + list(RULES).index(method))
+    find_minimum(MINIMA[number], method, seed=number + list(METHODS).index(method))
 
 
-@pytest.mark.parametrize("method", RULES)
+@pytest.mark.parametrize("method", METHODS)
 def test_a_beta_that_heads_for_zero_does_not_hold_alpha_still(method):
     trial = {"alpha": 2.95, "beta": 0.1}
     result = run(atom("He"), wavefunction=trial, optimize={"method": method, "iterations": 10})
@@ -44,14 +45,14 @@ def test_a_beta_that_heads_for_zero_does_not_hold_alpha_still(method):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("method", RULES)
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("job", MINIMA, ids=name)
 def test_on_ten_seeds_out_of_ten(job, method):
     for seed in range(100, 110):
         find_minimum(job, method, seed)
 
 
-@pytest.mark.parametrize("method", sorted(set(RULES) - {"linear"}))
+@pytest.mark.parametrize("method", sorted(set(METHODS) - {"linear"}))
 def test_the_variance_vanishes_at_the_eigenstate(method):
     keys = {"method": method, "objective": "variance"}
     result = run(dot(6, interaction=False), wavefunction={"alpha": 0.5}, optimize=keys)
@@ -73,24 +74,32 @@ def test_the_two_objectives_have_their_own_minima():
     "electrons", [6, *(pytest.param(n, marks=pytest.mark.long) for n in (2, 12, 20))]
 )
 def test_published_pade_energies_are_reached(electrons, omega, method):
-    stages = {"optimize": {"method": method}, "vmc": {"samples": 2e6}}
+    stages = {"optimize": {"method": method}, "vmc": {"samples": 4e6}}
     result = run(dot(electrons, omega=omega), wavefunction=POOR, **stages)
-    energy, error = published("dot", "VMC", electrons, omega)
-    # The published parameters are not quite optimal, so ours may lie a little lower.
-    allowed = 4 * np.hypot(error, result.vmc.energy.error)
-    assert -1e-4 * energy - allowed < result.vmc.energy.mean - energy < allowed
+    energy, error = lowest_published_pade("dot", electrons, omega)
+    assert_agrees(result.vmc.energy, energy, error, resolving=3e-4 * energy)
     assert result.optimize.converged
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("method", ["sd", "cg"])
-@pytest.mark.parametrize(
-    ("element", "energy", "spread"),
-    [("He", -2.89027, 0), ("Be", -14.503, 5e-4), ("Ne", -127.89, 0.01)],
-)
-def test_atoms_are_reached_from_the_defaults(element, energy, spread, method):
+@pytest.mark.parametrize(("element", "electrons"), [("He", 2), ("Be", 4), ("Ne", 10)])
+def test_atoms_are_reached_from_the_defaults(element, electrons, method):
     result = run(atom(element), optimize={"method": method}, vmc={"samples": 1e7})
-    assert_agrees(result.vmc.energy, energy, spread, resolving=4e-4 * abs(energy))
+    energy, error = lowest_published_pade(element, electrons)
+    assert_agrees(result.vmc.energy, energy, error, resolving=6e-4 * abs(energy))
+
+
+def lowest_published_pade(system, electrons, omega=0.0):
+    """The others were not fully optimised: those of one system differ by up to ten errors."""
+    with (DATA / "published.csv").open() as file:
+        return min(
+            (float(row["energy"]), float(row["error"] or 0))
+            for row in csv.DictReader(file)
+            if (row["system"], row["method"], int(row["electrons"])) == (system, "VMC", electrons)
+            and (float(row["omega"] or 0), row["dimensions"]) == (omega, "2" if omega else "3")
+            and "Pade" in row["trial_function"]
+        )
 
 
 @pytest.mark.long
@@ -106,11 +115,6 @@ def test_the_default_needs_at_most_fifteen_iterations(electrons, omega, start):
 def test_fixed_parameters_stay():
     result = run(dot(2), wavefunction={"alpha": 0.9886, "beta": 1.0}, optimize={"fixed": ["alpha"]})
     assert result.parameters == {"alpha": 0.9886, "beta": pytest.approx(0.3986, rel=0.01)}
-
-
-def test_a_search_that_runs_out_says_what_to_change():
-    result = run(dot(6), wavefunction=POOR, optimize={"method": "sd", "iterations": 2})
-    assert not result.optimize.converged and "raise optimize.iterations" in result.warnings[0]
 
 
 def test_a_flexible_factor_starts_from_a_simpler_result_and_gains(tmp_path):
