@@ -20,6 +20,7 @@ PARTS = {
     "extras": moves.report_extras,
     "floor": floor.report,
     "ranks": ranks.report,
+    "scaling": ranks.report_scaling,
     "start": start.report,
 }
 

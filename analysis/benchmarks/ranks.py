@@ -5,6 +5,7 @@ import json
 import math
 import os
 import pickle
+import statistics
 import subprocess
 import sys
 import time
@@ -15,6 +16,7 @@ from unittest import mock
 
 import mpivmc
 from mpivmc.methods.vmc import Measure, VmcStage
+from mpivmc.parallel.launcher import join_world
 from mpivmc.parallel.tally import Tally
 
 from .timing import SCRATCH, Timing, heading, in_turn, job_for, ratio, row, timing_of
@@ -23,12 +25,47 @@ from .timing import SCRATCH, Timing, heading, in_turn, job_for, ratio, row, timi
 LATENCY, BYTES_PER_SECOND = 5e-6, 1e9
 
 
+def python_on(ranks: int) -> list[str]:
+    beside = Path(sys.executable).with_name("mpiexec")
+    return [str(beside) if beside.exists() else "mpiexec", "-n", str(ranks), sys.executable]
+
+
+def report() -> None:
+    """Two ranks in VMC, beside two independent runs, which are all that the machine can give."""
+    program = "from benchmarks import ranks; ranks.take_turns()"
+    subprocess.run([*python_on(2), "-c", program], cwd=Path(__file__).parents[1], check=True)
+
+
+def take_turns(turns: int = 7, seconds: float = 3.0) -> None:
+    """On both of two ranks. Each run samples for about so long, if the cores are free."""
+    from mpi4py import MPI
+
+    world = join_world()  # whose waits sleep, so an idle rank leaves its core alone
+
+    def speed(samples: float, comm: Any) -> float:
+        job = job_for("dot20") | {"vmc": {"samples": int(samples)}}
+        vmc = mpivmc.run(job, quiet=True, comm=comm).vmc
+        return vmc.samples / vmc.seconds
+
+    def alone(samples: float) -> float:
+        return world.broadcast(speed(samples, MPI.COMM_SELF) if world.rank == 0 else None)
+
+    samples, rows = seconds * alone(3e5), []
+    for _ in range(turns):
+        shared, one = speed(2 * samples, MPI.COMM_WORLD), alone(samples)
+        apart = MPI.COMM_WORLD.allreduce(speed(samples, MPI.COMM_SELF))
+        rows.append((shared / one, apart / one, shared / apart))
+    if world.rank == 0:
+        heading("Samples per second in dot20's VMC", "Ratio", "Median", "Least", "Most")
+        names = "Two ranks / one", "Two independent runs / one", "Two ranks / two independent runs"
+        for name, ratios in zip(names, zip(*rows, strict=True), strict=True):
+            row(name, statistics.median(ratios), min(ratios), max(ratios))
+
+
 def launched(job: dict[str, Any], ranks: int) -> Timing:
     SCRATCH.mkdir(parents=True, exist_ok=True)
     (SCRATCH / "ranks.yaml").write_text(json.dumps(job))
-    beside = Path(sys.executable).with_name("mpiexec")
-    launcher = [str(beside) if beside.exists() else "mpiexec", "-n", str(ranks)]
-    arguments = [*launcher, sys.executable, "-m", "mpivmc", "run", "ranks.yaml", "--fresh"]
+    arguments = [*python_on(ranks), "-m", "mpivmc", "run", "ranks.yaml", "--fresh"]
     subprocess.run(arguments, cwd=SCRATCH, check=True, capture_output=True)
     return timing_of(mpivmc.load(SCRATCH / "ranks.h5"))
 
@@ -57,7 +94,7 @@ def _timed(owner: type, name: str) -> Iterator[list[tuple[Any, float]]]:
         yield calls
 
 
-def report() -> None:
+def report_scaling() -> None:
     heading("dot20 on more ranks", "Stage", "Ranks", "Speed over one rank's")
     stages = {"vmc": {"samples": 3e6}, "dmc": {"samples": 2e6, "time_steps": [0.02]}}
     for stage, keys in stages.items():

@@ -16,6 +16,8 @@ from .calculation import Calculation
 
 # A signal during a stage's compilation loses what is unsaved, so more is saved before a stage.
 _EXPENDABLE_SECONDS = 2.0
+# Long enough for the ranks' delays to even out, and within the 2 s that Open MPI leaves after TERM.
+_LEEWAY_SECONDS = 1.0
 
 
 class Display(Protocol):
@@ -49,6 +51,7 @@ def run_blocks(
         finished = stage.finished()
         while not finished:
             start = time.monotonic() - Kernel.seconds_loading
+            team.leeway = _leeway(team, min(every, deadline - time.monotonic()))
             stage.advance(team)
             finished = stage.finished()
             display.show(stage.name, stage.progress, finished)
@@ -77,6 +80,10 @@ def pause_if_due(team: Team, deadline: float, path: Path | None) -> None:
     """For a moment at which there is nothing to save."""
     if reason := _reason_to_pause(team, deadline):
         raise _paused(reason, path)
+
+
+def _leeway(team: Team, at_most: float) -> float:
+    return min(_LEEWAY_SECONDS, at_most) if team.world.size > 1 else 0.0
 
 
 def _reason_to_pause(team: Team, deadline: float) -> str:

@@ -27,6 +27,7 @@ class RankState:
     ensembles: dict[str, Crowds] = field(default_factory=dict)
     counts: dict[str, np.ndarray] = field(default_factory=dict)  # since they were last collected
     weights: np.ndarray | None = None  # from a DMC block, for the comb that follows it
+    remembered: tuple[Walkers, dict[str, np.ndarray]] | None = None  # for `rewind`
 
     def streams(self, key: int, walkers: range) -> np.ndarray:
         states = [seed_stream(self.seed, _STREAM, key, walker) for walker in walkers]
@@ -79,6 +80,20 @@ def clone(team: Team, source: str, target: str) -> None:
     """Copies an ensemble whole, so that the copy goes on as the source would have."""
     crowds = team.rank_state.ensembles[source]
     team.rank_state.ensembles[target] = Crowds(crowds.first, crowds.walkers())
+
+
+def remember(team: Team, name: str) -> None:
+    """Keeps an ensemble and the counts as they are now."""
+    rank = team.rank_state
+    counts = {key: each.copy() for key, each in rank.counts.items()}
+    rank.remembered = rank.ensembles[name].walkers(), counts
+
+
+def rewind(team: Team, name: str) -> None:
+    """Goes back, once, to what `remember` kept."""
+    rank = team.rank_state
+    (walkers, rank.counts), rank.remembered = rank.remembered, None
+    rank.ensembles[name] = Crowds(rank.ensembles[name].first, walkers)
 
 
 def collect_walkers(team: Team) -> dict[str, Walkers]:

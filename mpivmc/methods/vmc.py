@@ -12,6 +12,7 @@ Blocking the walkers' average in time checks that error, and replaces it if the 
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Annotated
 
@@ -44,6 +45,7 @@ from ..systems.grids import DensityGrid
 from .measuring import missed_target, offering_another_attempt, stream_key
 from .pace import longest_block, power_of_two_below
 from .stage import Context, Findings, Progress
+from .stretches import Stretches
 from .walking import WalkTask, bin_trajectory
 from .warm_up import MAIN, WarmUpState
 
@@ -94,6 +96,7 @@ class VmcStage:
         assert context.job.vmc is not None
         self.context, self.state, self._warm_up = context, state, warm_up
         self._keys = context.job.vmc
+        self._stretches = Stretches(self._take_in)
 
     @property
     def _samples(self) -> int:
@@ -121,25 +124,36 @@ class VmcStage:
         return error <= target and not blocking.too_short
 
     def advance(self, team: Team) -> None:
-        context, series = self.context, self.state.series
-        if series.steps == 0:
-            series = self.state.series = BinnedSeries.empty(column_count(context.system))
-            team.collective(copy, MAIN, _ENSEMBLE, stream_key(_STREAM_KEY, self._keys.attempt))
-        # Blocks grow with the run but ignore where it will end, so an extended run has the same.
-        sweeps = max(power_of_two_below(series.steps) // 8, _SHORTEST_BLOCK)
-        sweeps = min(sweeps, longest_block(context.system, context.ansatz))
-        width, grid = (
-            min(series.width, sweeps),
-            self._grid if context.job.sampling.densities else None,
-        )
-        reference = self._warm_up.energy
-        task = Measure(_ENSEMBLE, context.parameters, self._step, sweeps, reference, width, grid)
-        with offering_another_attempt(self.name, self._keys.attempt):
-            sums = team.assign(task)
-        series.extend(sums["bins"] / context.walkers, width)
-        mean, square = sums["scatter"] / context.walkers
-        variance = max(square - mean**2, 0.0) / (context.walkers - 1)
+        keys = self._keys
+        if self.state.series.steps == 0:
+            self.state.series = BinnedSeries.empty(column_count(self.context.system))
+            team.collective(copy, MAIN, _ENSEMBLE, stream_key(_STREAM_KEY, keys.attempt))
+        with offering_another_attempt(self.name, keys.attempt):
+            self._stretches.run(team, self._coming_blocks(), keys.target_error is not None)
+
+    def _coming_blocks(self) -> Iterator[Measure]:
+        """The next block, and those after it that will very likely be needed."""
+        context, series, step = self.context, self.state.series, self._step
+        grid = self._grid if context.job.sampling.densities else None
+        longest, reference = longest_block(context.system, context.ansatz), self._warm_up.energy
+        done, end = series.steps, self._keys.samples / context.walkers
+        if target := self._keys.target_error:  # half way to where the error should reach it
+            end = min(end, done * (1 + (self.state.scatter_error / target) ** 2) / 2)
+        while done == series.steps or done < end:
+            # Blocks grow with the run but ignore where it ends, so an extended run has the same.
+            sweeps = min(max(power_of_two_below(done) // 8, _SHORTEST_BLOCK), longest)
+            width = min(series.width_after(done), sweeps)
+            yield Measure(_ENSEMBLE, context.parameters, step, sweeps, reference, width, grid)
+            done += sweeps
+
+    def _take_in(self, measured: Measure, sums: dict[str, np.ndarray]) -> bool:
+        """Adds a block's sums to the series, and returns whether that finishes the stage."""
+        series, walkers = self.state.series, self.context.walkers
+        series.extend(sums["bins"] / walkers, measured.width)
+        mean, square = sums["scatter"] / walkers
+        variance = max(square - mean**2, 0.0) / (walkers - 1)
         self.state.scatter_error = math.sqrt(variance) / series.steps
+        return self.finished()
 
     def _energies(self) -> np.ndarray:
         return self._warm_up.energy + self.state.series.means[:, ENERGY]

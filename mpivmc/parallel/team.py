@@ -3,7 +3,7 @@
 import functools
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -32,6 +32,7 @@ class Team:
         self.world = world
         self.rank_state: Any = None
         self.signalled = False  # whether any rank has been asked to pause
+        self.leeway = 0.0  # seconds for which the ranks may work without meeting
         self._failure = ""
 
     def work(self, leader: Callable[["Team"], Outcome]) -> Outcome:
@@ -49,20 +50,25 @@ class Team:
 
     def assign(self, task: Task) -> dict[str, np.ndarray]:
         """Has all ranks carry out a task, and returns its sums."""
-        self.world.broadcast((Team._execute, task))
-        tally = self._execute(task)
-        self.signalled |= bool(tally.flags[SIGNALLED])
-        if tally.flags[FAILED]:
+        return self.assign_all([task])[0]
+
+    def assign_all(self, tasks: Sequence[Task]) -> list[dict[str, np.ndarray]]:
+        """The same for several in a row, between which the ranks do not wait for each other."""
+        self.world.broadcast((Team._execute, tasks))
+        tallies = self._execute(tasks)
+        flags = np.sum([tally.flags for tally in tallies], axis=0)
+        self.signalled |= bool(flags[SIGNALLED])
+        if flags[FAILED]:
             raise RunError(next(filter(None, self.collective(Team._gather_failures))))
-        if tally.flags[INTERRUPTED]:  # amid a block, so there is nothing to save
+        if flags[INTERRUPTED]:  # amid a block, so there is nothing to save
             raise Paused("paused on a signal, while compiling. Run the same command again.")
-        if tally.flags[NOT_FINITE]:
+        if flags[NOT_FINITE]:
             raise NotFinite(
                 "a walker met a NaN or an overflow, which would spoil the result. The trial "
                 "function or the step is far from what suits this system: check alpha, beta and "
                 "the coefficients, and leave the steps on auto."
             )
-        return tally.totals()
+        return [tally.totals() for tally in tallies]
 
     def collective(self, function: Callable[..., Outcome], *arguments: Any, **own: Any) -> Outcome:
         """Calls function(team, *arguments) on all ranks, which may talk to each other in it.
@@ -82,22 +88,35 @@ class Team:
                 return content
             action(self, content)
 
-    def _execute(self, task: Task) -> Tally:
+    def _execute(self, tasks: Sequence[Task]) -> list[Tally]:
         from ..simd import Kernel  # not earlier, so that a bad job is refused without numba
 
         self._failure = ""
-        tally = self._call((lambda _: Tally(task.shapes(self.rank_state)), ()))
+        tallies = self._call(
+            (lambda _: [Tally(each.shapes(self.rank_state)) for each in tasks], ())
+        )
+        flags = tallies[0].flags
         try:
-            # The tally reports what is not finite.
+            # The tallies report what is not finite.
             with np.errstate(all="ignore"), Kernel.pausing_if(signals.received):
-                task.execute(self.rank_state, tally)
+                for task, tally in zip(tasks, tallies, strict=True):
+                    task.execute(self.rank_state, tally)
         except Paused:
-            tally.flags[INTERRUPTED] = 1
+            flags[INTERRUPTED] = 1
         except Exception as error:
-            self._failure, tally.flags[FAILED] = _describe(error, self.world.rank), 1
-        tally.flags[SIGNALLED] = signals.received()
-        self.world.add_up(tally.buffer)
-        return tally
+            self._failure, flags[FAILED] = _describe(error, self.world.rank), 1
+        flags[SIGNALLED] = signals.received()
+        self._add_up([tally.buffer for tally in tallies])
+        return tallies
+
+    def _add_up(self, buffers: list[np.ndarray]) -> None:
+        if len(buffers) == 1:  # it may be too large to copy for nothing
+            self.world.add_up(buffers[0])
+            return
+        joined = np.concatenate(buffers)
+        self.world.add_up(joined)
+        for buffer in buffers:
+            buffer[:], joined = joined[: len(buffer)], joined[len(buffer) :]
 
     def _gather_failures(self) -> list[str]:
         return self.world.gather(self._failure)

@@ -37,6 +37,13 @@ class BinnedSeries:
         """Each bin's average per step: (bins, columns)."""
         return self.sums / self.counts[:, np.newaxis]
 
+    def width_after(self, steps: int) -> int:
+        """The width that the bins will have once the series has grown to so many steps."""
+        width = self.width
+        while steps > MOST_BINS * width:
+            width *= 2
+        return width
+
     def extend(self, sums: ArrayLike, width: int = 1) -> None:
         """Append rows that each sum `width` steps. No row may straddle two bins."""
         rows = np.asarray(sums, dtype=np.float64)
