@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from support import atom, dot, run, write_job
+from support import assert_same_bits, atom, dot, run, write_job
 
 import mpivmc
 from mpivmc import systems
@@ -114,8 +114,8 @@ def test_an_unconverged_search_goes_on_and_nothing_of_the_later_stages_survives(
     late = search("a.h5", 50)
     assert late.optimize.converged and late.parameters != early.parameters
     assert np.array_equal(late.history.energy[:2], early.history.energy)
-    assert late.vmc.variance.mean < early.vmc.variance.mean
-    assert late.vmc.samples < 2 * early.vmc.samples and late.dmc.energy != early.dmc.energy
+    search("whole.h5", 50)
+    assert_same_bits(tmp_path / "a.h5", tmp_path / "whole.h5")
 
     # Once it has converged, more iterations change nothing.
     assert search("a.h5", 60).dmc == late.dmc
