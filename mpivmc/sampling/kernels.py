@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..simd import Kernel, LaneArray, dimensions, fill_normal, splat
+from ..simd import Kernel, LaneArray, Real, by_crowd, dimensions, fill_normal, inline, joined, splat
 from .columns import ACCEPTANCE, DIFFUSION
 from .moves import Mover, Workspace, measure
 
@@ -14,6 +14,11 @@ class Trajectory(NamedTuple):
     snapshots: LaneArray  # [crowd, snapshot, electron]: the positions after every `stride` sweeps
     stride: int
 
+    def part(self, start: int, stop: int) -> "Trajectory":
+        """That of some of the crowds."""
+        records, snapshots = self.records.part(start, stop), self.snapshots.part(start, stop)
+        return Trajectory(records, snapshots, self.stride)
+
 
 class Values(NamedTuple):
     """The trial function at given positions, for each crowd of configurations."""
@@ -23,19 +28,33 @@ class Values(NamedTuple):
     log_derivatives: LaneArray  # [crowd, parameter]
 
 
+@inline
+def _put(array: LaneArray, first: int, last: int, index: tuple[int, ...], value: Real) -> None:
+    """At array[crowd, *index], for each crowd that the lanes hold."""
+    parts = by_crowd(value)
+    array[(first,) + index] = parts[0]  # noqa: RUF005
+    if len(parts) > 1:
+        array[(last,) + index] = parts[-1]  # noqa: RUF005
+
+
 @Kernel
 def advance(
     positions: LaneArray, streams: LaneArray, mover: Mover, work: Workspace, trajectory: Trajectory
 ) -> None:
-    """Takes each crowd through a block of sweeps."""
+    """Takes each crowd through a block of sweeps; in single precision, two crowds at a time.
+
+    The walkers and their trajectory stay in double precision. An odd crowd out pairs with itself.
+    """
     electrons, record, (records, snapshots, stride) = work.electrons, work.record, trajectory
-    per_electron = 1.0 / electrons.number
+    per_electron, together = 1.0 / electrons.number, len(by_crowd(record[0]))
     per_coordinate = per_electron / dimensions(electrons.position[0])
-    for crowd in range(positions.shape[0]):
+    for first in range(0, positions.shape[0], together):
+        last = min(first + together, positions.shape[0]) - 1
         for i in range(electrons.number):
-            electrons.position[i] = positions[crowd, i]
-        for word in range(work.stream.size):
-            work.stream[word] = streams[crowd, word]
+            r = joined(positions[first, i], positions[last, i], electrons.position[i])
+            electrons.position[i] = r
+        for k in range(work.stream.size):
+            work.stream[k] = joined(streams[first, k], streams[last, k], work.stream[k])
 
         for sweep in range(records.shape[1]):
             if sweep > 0:
@@ -44,15 +63,15 @@ def advance(
             record[record.size + ACCEPTANCE] = moves * per_electron
             record[record.size + DIFFUSION] = diffusion * per_coordinate
             for column in range(record.size):
-                records[crowd, sweep, column] = record[column]
+                _put(records, first, last, (sweep, column), record[column])
             if sweep > 0 and sweep % stride == 0:
                 for i in range(electrons.number):
-                    snapshots[crowd, sweep // stride - 1, i] = electrons.position[i]
+                    _put(snapshots, first, last, (sweep // stride - 1, i), electrons.position[i])
 
         for i in range(electrons.number):
-            positions[crowd, i] = electrons.position[i]
-        for word in range(work.stream.size):
-            streams[crowd, word] = work.stream[word]
+            _put(positions, first, last, (i,), electrons.position[i])
+        for k in range(work.stream.size):
+            _put(streams, first, last, (k,), work.stream[k])
 
 
 @Kernel

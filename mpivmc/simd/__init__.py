@@ -6,6 +6,7 @@ This is the only package that knows LLVM or numba's internals.
 from .arrays import LaneArray, Table
 from .cache_key import processor_name
 from .components import component, inline
+from .conversion import by_crowd, converted, joined
 from .elementary import exp, log, rough_inverse_root
 from .geometry import (
     cofactors,
@@ -23,7 +24,6 @@ from .geometry import (
 )
 from .kernel import Kernel
 from .lanes import (
-    WIDTH,
     Mask,
     Matrix,
     Real,
@@ -36,30 +36,38 @@ from .lanes import (
     where,
     zeros_like,
 )
+from .precision import DOUBLE, SINGLE, WIDTH, Precision, in_precision
 from .series import Exponents, powers, spread_out
 from .streams import fill_normal, seed_stream, uniform
 
 __all__ = [
+    "DOUBLE",
+    "SINGLE",
     "WIDTH",
     "Exponents",
     "Kernel",
     "LaneArray",
     "Mask",
     "Matrix",
+    "Precision",
     "Real",
     "Table",
     "Vector",
     "across",
+    "by_crowd",
     "cofactors",
     "component",
     "components",
+    "converted",
     "dimensions",
     "dot",
     "exp",
     "fill_normal",
     "floor",
     "identity_like",
+    "in_precision",
     "inline",
+    "joined",
     "lane",
     "log",
     "norm",

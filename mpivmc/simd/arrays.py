@@ -15,7 +15,8 @@ from numba.extending import NativeValue, lower_builtin, models, register_model, 
 from numba.np.arrayobj import make_array, populate_array
 from numpy.typing import ArrayLike
 
-from .lanes import WIDTH, Lanes
+from .lanes import Lanes
+from .precision import current_precision
 
 _CACHE_LINE = 64
 
@@ -69,29 +70,39 @@ class _Borrowed:
 
 
 class Table(_Borrowed):
-    """Plain numbers, the same for every walker."""
+    """Plain numbers, the same for every walker. Real ones have the current precision."""
 
-    def __init__(self, values: ArrayLike, dtype: type = np.float64) -> None:
-        self.data = np.ascontiguousarray(values, dtype)
+    def __init__(self, values: ArrayLike, dtype: type | None = None) -> None:
+        self.data = np.ascontiguousarray(values, dtype or f"float{current_precision().bits}")
         element = from_dtype(self.data.dtype)
         self._numba_type_ = _array_type(element, self.data.ndim)
 
 
 class LaneArray(_Borrowed):
-    """Numbers on lanes; with `of=(3,)` vectors, with `of=(3, 3)` matrices. Walkers come last."""
+    """Numbers on lanes; with `of=(3,)` vectors, with `of=(3, 3)` matrices. Walkers come last.
 
-    def __init__(self, *shape: int, of: tuple[int, ...] = (), bits: bool = False) -> None:
-        whole = (*shape, *of, WIDTH)
-        raw = np.zeros(math.prod(whole) + _CACHE_LINE // 8, np.uint64 if bits else np.float64)
-        start = -raw.ctypes.data % _CACHE_LINE // 8
+    They have the current precision, except that `bits` and `wide` numbers always take 64 bits.
+    """
+
+    def __init__(
+        self, *shape: int, of: tuple[int, ...] = (), bits: bool = False, wide: bool = False
+    ) -> None:
+        precision = current_precision().wide if bits or wide else current_precision()
+        element, whole = (
+            Lanes("bits" if bits else "real", of, precision),
+            (*shape, *of, precision.width),
+        )
+        raw = np.zeros(math.prod(whole) + _CACHE_LINE, str(element.scalar))
+        start = -raw.ctypes.data % _CACHE_LINE // raw.itemsize
         self.data = raw[start : start + math.prod(whole)].reshape(whole)
-        element = Lanes("bits" if bits else "real", of)
         self._numba_type_ = _array_type(element, len(shape))
 
     def grouped(self, axes: int) -> "LaneArray":
         """The same numbers, with their last one or two indices inside a vector or matrix."""
         view, outside = self.part(0, len(self.data)), len(self.shape) - axes
-        view._numba_type_ = _array_type(Lanes("real", self.shape[outside:]), outside)
+        view._numba_type_ = _array_type(
+            self._numba_type_.dtype.shaped(*self.shape[outside:]), outside
+        )
         return view
 
 
@@ -111,12 +122,12 @@ def _element_address(context: Any, builder: Any, signature: Any, values: Any) ->
 
 
 def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.load(_element_address(context, builder, signature, values), align=8)
+    return builder.load(_element_address(context, builder, signature, values), align=4)
 
 
 def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     value = context.cast(builder, values[2], signature.args[2], signature.args[0].dtype)
-    builder.store(value, _element_address(context, builder, signature, values), align=8)
+    builder.store(value, _element_address(context, builder, signature, values), align=4)
     return context.get_dummy_value()
 
 
@@ -127,8 +138,10 @@ for _index in (types.Integer, types.BaseTuple):
 
 @unbox(_BorrowedType)
 def _borrow(kind: Any, python_object: Any, c: Any) -> NativeValue:
-    inner_axes = len(kind.dtype.shape) + 1 if isinstance(kind.dtype, Lanes) else 0
-    plain = types.Array(types.float64, kind.ndim + inner_axes, "C")
+    element, axes = kind.dtype, kind.ndim
+    if isinstance(element, Lanes):
+        element, axes = element.scalar, axes + len(element.shape) + 1
+    plain = types.Array(element, axes, "C")
     data = c.pyapi.object_getattr_string(python_object, "data")
     source = make_array(plain)(c.context, c.builder, c.unbox(plain, data).value)
     c.pyapi.decref(data)

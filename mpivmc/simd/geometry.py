@@ -13,20 +13,19 @@ from numba.extending import intrinsic, lower_builtin
 
 from .arrays import address
 from .components import inline
-from .lanes import FUSE, WIDTH, Lanes, Real, Vector, sqrt
-
-_REAL = Lanes("real")
+from .lanes import FUSE, Lanes, Real, Vector, sqrt
 
 
 class _Algebra:
     """Sums and products of registers."""
 
-    def __init__(self, builder: Any) -> None:
+    def __init__(self, builder: Any, kind: Lanes) -> None:
+        self.one = kind.constant(1.0)
         self.add = functools.partial(builder.fadd, flags=FUSE)
         self.multiply = functools.partial(builder.fmul, flags=FUSE)
 
     def product(self, factors: list[Any]) -> Any:
-        return functools.reduce(self.multiply, factors or [_REAL.llvm([1.0] * WIDTH)])
+        return functools.reduce(self.multiply, factors or [self.one])
 
     def dot(self, a: Iterable[Any], b: Iterable[Any]) -> Any:
         return functools.reduce(self.add, map(self.multiply, a, b))
@@ -40,7 +39,7 @@ def _generator(formula: Callable[..., Any]) -> Callable[..., Any]:
             [builder.extract_value(value, i) for i in range(math.prod(kind.shape))]
             for value, kind in zip(values, signature.args, strict=True)
         ]
-        result = formula(_Algebra(builder), *operands)
+        result = formula(_Algebra(builder, signature.return_type), *operands)
         return cgutils.pack_array(builder, result) if signature.return_type.shape else result
 
     return generate
@@ -54,18 +53,18 @@ def dimensions(_: Any, v: Any) -> Any:
 @intrinsic
 def vector(_: Any, numbers: Any) -> Any:
     """From a tuple of its components, which is the same thing to LLVM."""
-    return Lanes("real", (len(numbers),))(numbers), lambda c, b, s, values: values[0]
+    return numbers[0].shaped(len(numbers))(numbers), lambda c, b, s, values: values[0]
 
 
 @intrinsic
 def components(_: Any, v: Any) -> Any:
-    return types.UniTuple(_REAL, *v.shape)(v), lambda c, b, s, values: values[0]
+    return types.UniTuple(v.shaped(), *v.shape)(v), lambda c, b, s, values: values[0]
 
 
 @intrinsic
 def dot(_: Any, a: Any, b: Any) -> Any:
     """The sum of elementwise products, of two vectors or two matrices."""
-    return _REAL(a, b), _generator(_Algebra.dot)
+    return a.shaped()(a, b), _generator(_Algebra.dot)
 
 
 @inline
@@ -76,7 +75,7 @@ def norm(v: Vector) -> Real:
 @intrinsic
 def product(_: Any, v: Any) -> Any:
     """x y z."""
-    return _REAL(v), _generator(_Algebra.product)
+    return v.shaped()(v), _generator(_Algebra.product)
 
 
 @intrinsic
@@ -87,15 +86,15 @@ def cofactors(_: Any, v: Any) -> Any:
 
 @intrinsic
 def outer(_: Any, a: Any, b: Any) -> Any:
-    kind = Lanes("real", a.shape + b.shape)
+    kind = a.shaped(*a.shape, *b.shape)
     return kind(a, b), _generator(lambda do, a, b: [do.multiply(x, y) for x in a for y in b])
 
 
 @intrinsic
 def identity_like(_: Any, v: Any) -> Any:
     axes = range(v.shape[0])
-    entries = [_REAL.llvm([float(i == j)] * WIDTH) for i in axes for j in axes]
-    return Lanes("real", v.shape * 2)(v), _generator(lambda *_: entries)
+    entries = [v.constant(float(i == j)) for i in axes for j in axes]
+    return v.shaped(*v.shape * 2)(v), _generator(lambda *_: entries)
 
 
 @intrinsic
@@ -109,7 +108,7 @@ class _MatrixProduct(AbstractTemplate):
     def generic(self, kinds: Any, _: Any) -> Any:
         a, b = kinds
         if isinstance(a, Lanes) and isinstance(b, Lanes):
-            return Lanes("real", a.shape[:-1] + b.shape[1:])(a, b)
+            return a.shaped(*a.shape[:-1], *b.shape[1:])(a, b)
         return None
 
 

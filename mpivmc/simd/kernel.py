@@ -1,6 +1,7 @@
 """Functions that Python calls and numba compiles: once for each combination of components."""
 
 import contextlib
+import contextvars
 import functools
 import logging
 import pickle
@@ -62,7 +63,10 @@ class Kernel:
         self.compiled_for(*arguments)(*arguments)
 
     def compiled_for(self, *arguments: Any) -> Callable[..., None]:
-        """The machine code for arguments of just these types, which it does not check again."""
+        """The machine code for arguments of just these types, which it does not check again.
+
+        The precision that is current must be the one in which the trial function was made.
+        """
         signature = tuple(numba.typeof(argument) for argument in arguments)
         if signature not in self._compiled:
             start = time.monotonic()
@@ -85,7 +89,8 @@ class Kernel:
     def _compile(self, signature: tuple[Any, ...], key: str) -> CompileResult:
         _set_llvm_option()
         dispatcher = numba.njit(**OPTIONS)(_renamed(self.function, key))
-        _interruptibly(lambda: dispatcher.compile(signature))
+        context = contextvars.copy_context()  # for its precision
+        _interruptibly(lambda: context.run(dispatcher.compile, signature))
         Kernel.compilations += 1
         return dispatcher.overloads[signature]
 

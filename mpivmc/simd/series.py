@@ -8,7 +8,7 @@ from numba.core import cgutils
 from numba.extending import NativeValue, intrinsic, models, register_model, unbox
 
 from .arrays import address
-from .lanes import FUSE, WIDTH, Lanes, register_of
+from .lanes import FUSE, register_of
 
 
 class _ExponentsType(types.Type):
@@ -31,15 +31,15 @@ class Exponents:
 @intrinsic
 def powers(_: Any, x: Any, chosen: Any) -> Any:
     """Three vectors: x^k for each chosen k, and its first and second derivatives."""
-    vector = Lanes("real", (len(chosen.exponents),))
+    vector = x.shaped(len(chosen.exponents))
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        ladder = [x.llvm([1.0] * WIDTH), values[0]]
+        ladder = [x.constant(1.0), values[0]]
         for k in range(2, max(chosen.exponents) + 1):
             ladder.append(builder.fmul(ladder[k // 2], ladder[k - k // 2], flags=FUSE))
 
         def term(k: int, order: int) -> Any:
-            factor = x.llvm([float((1, k, k * (k - 1))[order])] * WIDTH)
+            factor = x.constant(float((1, k, k * (k - 1))[order]))
             return builder.fmul(factor, ladder[max(k - order, 0)], flags=FUSE)
 
         rows = [[term(k, order) for k in chosen.exponents] for order in range(3)]
@@ -57,7 +57,7 @@ def spread_out(_: Any, numbers: Any, row: Any, like: Any) -> Any:
         at = context.cast(builder, values[1], row, types.intp)
         first = address(context, builder, numbers, values[0], [at, at.type(0)])
         loaded = (builder.load(cgutils.gep(builder, first, k)) for k in range(len(like.llvm)))
-        registers = [register_of(context, builder, x, types.float64, "real", 0) for x in loaded]
+        registers = [register_of(context, builder, x, numbers.dtype, like, 0) for x in loaded]
         return cgutils.pack_array(builder, registers)
 
     return like(numbers, row, like), generate

@@ -35,6 +35,7 @@ class Step:
     method: str  # importance | metropolis | dmc
     size: float
     graded: bool = False
+    mixed: bool = False  # whether the sweep runs in single precision
 
     @property
     def spread(self) -> float:

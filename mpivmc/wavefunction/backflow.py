@@ -110,15 +110,15 @@ class Backflow(NamedTuple):
         """The Hessian of ln det by x_a and each x_b up to it, contracted with J_a J_b^T."""
         slater, total = self.slater, splat(0.0)
         metric = zeros_like(self.jacobian[a, a])
-        for b in range(slater.same_spin(a)[0], a + 1):
+        for b in range(slater.inverse.same_spin(a)[0], a + 1):
             metric = zeros_like(metric)
             for i in range(self.quasi.size):
                 metric += self.jacobian[a, i] @ transpose(self.jacobian[b, i])
             exchange = dot(slater.log_gradient(b, a), metric @ slater.log_gradient(a, b))
             total -= exchange if b == a else 2.0 * exchange
-        spin = int(a >= slater.up)
+        spin = int(a >= slater.inverse.up)
         slater.orbitals.curvatures(self.quasi[a], spin, metric, slater.rows, a)  # the last b was a
-        return total + slater.overlap(a)
+        return total + slater.inverse.overlap(a)
 
     def add_log_derivatives(self, electrons: Electrons) -> None:
         self.slater.add_log_derivatives_at(self.quasi)

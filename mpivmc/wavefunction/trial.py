@@ -60,7 +60,7 @@ class Trial(NamedTuple):
 def trial(
     system: Particles, ansatz: Ansatz, parameters: Parameters, orbitals: Orbitals, envelope: Factor
 ) -> Trial:
-    determinants = slater(system, orbitals)
+    determinants = slater(system, orbitals, updated=not ansatz.backflow)
     return Trial(
         backflow(system, ansatz, parameters, determinants) if ansatz.backflow else determinants,
         multiply(envelope, JASTROWS[ansatz.jastrow](system, ansatz, parameters)),
