@@ -11,13 +11,14 @@ from pathlib import Path
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
-from benchmarks import floor, moves, ranks, rivals, start
+from benchmarks import floor, moves, precision, ranks, rivals, start
 
 from mpivmc.simd import processor_name
 
 PARTS = {
     "moves": moves.report,
     "extras": moves.report_extras,
+    "precision": precision.report,
     "floor": floor.report,
     "ranks": ranks.report,
     "scaling": ranks.report_scaling,

@@ -1,6 +1,7 @@
 """Other programs, timed in turn with ours. Each stays in a process of its own."""
 
 import contextlib
+import itertools
 import os
 import re
 import shutil
@@ -14,6 +15,7 @@ from .timing import (
     SCRATCH,
     Timing,
     heading,
+    in_precision,
     in_turn,
     job_for,
     optimised,
@@ -72,8 +74,9 @@ def report_yardstick(source: Path) -> None:
         "import sys, yardstick\nfor line in sys.stdin: yardstick.measure(line.strip().lower())"
     )
     with rival(sys.executable, "-u", "-c", program, folder=folder) as ask:
-        for name in PADE:
-            compare(name, pade_job(name), lambda name=name: ask(name), turns=7)
+        for name, precision in itertools.product(PADE, ("double", "mixed")):
+            job = in_precision(pade_job(name), precision)
+            compare(f"{name}, {precision}", job, lambda name=name: ask(name), turns=5)
         compare("Ne, ours flexible", optimised("Ne", "flexible"), lambda: ask("Ne"), turns=7)
 
 

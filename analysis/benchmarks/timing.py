@@ -31,6 +31,10 @@ def job_for(name: str, trial: str = "pade") -> dict[str, Any]:
     return {"system": {"kind": "dot" if is_dot else "atom", **system}, "wavefunction": wavefunction}
 
 
+def in_precision(job: dict[str, Any], precision: str) -> dict[str, Any]:
+    return job | {"sampling": job.get("sampling", {}) | {"precision": precision}}
+
+
 def optimised(name: str, trial: str) -> dict[str, Any]:
     """Briefly, and once: the result is kept for the next benchmark."""
     job, path = job_for(name, trial), SCRATCH / f"{name}-{trial}.h5"

@@ -3,6 +3,7 @@
 import math
 
 from ..job import Job
+from ..methods.precision import possible_precisions
 from ..parallel.team import Team
 from ..parallel.world import World
 from .loop import Display
@@ -21,14 +22,15 @@ def rehearse(jobs: list[Job], display: Display) -> None:
     """Runs all stages of each job briefly, in this process alone, and writes no result."""
     invocation = Invocation(Team(World()), display, True, math.inf)
     done: list[Job] = []
-    for job in map(_in_miniature, jobs):
+    miniatures = [_in_miniature(job, each) for job in jobs for each in possible_precisions(job)]
+    for job in miniatures:
         if job not in done:
             run_points({"": (job, None)}, invocation)
             done.append(job)
 
 
-def _in_miniature(job: Job) -> Job:
-    changes = dict(_ALWAYS)
+def _in_miniature(job: Job, precision: str) -> Job:
+    changes: dict[str, object] = {**_ALWAYS, "sampling.precision": precision}
     for stage in job.stages:
         changes |= _MINIATURE[stage]
     return job.with_values(changes)

@@ -64,6 +64,7 @@ class Job:
         """The dotted keys that are settled when a run starts, because the job does not say."""
         keys = {"sampling.seed": self.sampling.seed is None}
         keys["sampling.walkers"] = self.sampling.walkers == "auto"
+        keys["sampling.precision"] = self.sampling.precision == "auto"
         for key in (f"wavefunction.{name}" for name in SCALES):
             keys[key] = bool(self.wavefunction.start_from) and key not in self.given
         return {key for key in keys if keys[key]}

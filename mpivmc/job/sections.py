@@ -88,6 +88,9 @@ class Sampling(Section):
     seed: Annotated[int | None, whole(0, 2**63 - 1)] = Field(
         None, description="By default one is drawn, and recorded"
     )
+    precision: Annotated[Literal["auto", "double", "mixed"], Spelled()] = Field(
+        "auto", description="Of the sweep; auto is mixed where the warm-up's check allows"
+    )
     densities: Truth = Field(True, description="Whether to measure densities")
 
     @property

@@ -42,6 +42,14 @@ from ..systems.grids import DensityGrid
 from .dmc_warnings import STUCK_SWEEPS, fit_warnings, time_step_warnings
 from .measuring import missed_target, offering_another_attempt, stream_key
 from .pace import longest_block, power_of_two_below
+from .precision import (
+    ROUNDING_SUMS,
+    SPARSELY,
+    Rounding,
+    check_rounding,
+    precision_of,
+    rounding_warnings,
+)
 from .stage import Context, Findings, Progress
 from .walking import WalkTask
 from .warm_up import MAIN, WarmUpState
@@ -104,7 +112,8 @@ class Diffuse(WalkTask):
 
     def shapes(self, rank: RankState) -> Shapes:
         families = len(self.family_edges) - 1
-        return {"sums": (_SUMS,), "families": (families, 3), "comb": (2,), "stuck": ()}
+        checks = {"stuck": (), "rounding": ROUNDING_SUMS}
+        return {"sums": (_SUMS,), "families": (families, 3), "comb": (2,), **checks}
 
     def execute(self, rank: RankState, tally: Tally) -> None:
         crowds, sampler = self.begin(rank), rank.sampler
@@ -118,6 +127,8 @@ class Diffuse(WalkTask):
         weighing = self.reference, self.limit, self.effective_step
         for batch, trajectory in sampler.walk(crowds, self.step, self.sweeps):
             sampler.call(weigh, trajectory.records, *weighing, sums.part(batch.start, batch.stop))
+            if self.step.mixed:
+                check_rounding(rank, tally, crowds, batch, trajectory, SPARSELY)
         ages = crowds.accumulators.data
         ages[:] = (ages + self.sweeps) * (crowds.positions.data[:, :, 0] == before)
 
@@ -162,14 +173,21 @@ class Population:
     def samples(self) -> int:
         return self.series.steps * self.sweeps * self.families.walkers
 
-    def advance(self, team: Team, context: Context, number: int, grid: DensityGrid | None) -> None:
+    def advance(
+        self,
+        team: Team,
+        context: Context,
+        number: int,
+        grid: DensityGrid | None,
+        rounding: Rounding | None,
+    ) -> None:
         """One block of the ensemble `dmc_<number>`: diffuse, comb, and take in the sums."""
         name, walkers, system = f"dmc_{number}", self.families.walkers, context.system
         span = self.sweeps * self.time_step
         task = Diffuse(
             name,
             context.parameters,
-            Step("dmc", self.time_step),
+            Step("dmc", self.time_step, mixed=rounding is not None),
             self.sweeps,
             self.reference,
             effective_step=self.time_step * self.diffusion,
@@ -180,6 +198,8 @@ class Population:
             group=int(self.series.steps * span / (2 * system.relaxation_time)) % GROUPS,
         )
         totals = team.assign(task)
+        if rounding:
+            rounding.add(totals["rounding"])
 
         seeds = np.random.SeedSequence(context.seed, spawn_key=(_COMB_KEY, number, self.blocks))
         offset = int(seeds.generate_state(1)[0]) / 2**32
@@ -253,6 +273,7 @@ class Population:
 class DmcState:
     # From the largest time step down.
     populations: Annotated[list[Population], Stored("populations")] = field(default_factory=list)
+    rounding: Annotated[Rounding | None, Stored("rounding")] = None
     seconds: Annotated[float, Stored("seconds")] = 0.0
 
 
@@ -275,6 +296,8 @@ class DmcStage:
     def advance(self, team: Team) -> None:
         """Equilibrates each population in turn. Then a block goes to the one that lags most."""
         populations = self.state.populations
+        if not populations and self._warm_up.allows_mixed(self.context, self._keys):
+            self.state.rounding = Rounding()
         if populations and populations[-1].equilibration_blocks:
             number = len(populations) - 1
         elif len(populations) < len(self._steps):
@@ -284,7 +307,7 @@ class DmcStage:
             number = min(self._unfinished(), key=self._effort)
         grid = self._grid if self.context.job.sampling.densities else None
         with offering_another_attempt(self.name, self._keys.attempt):
-            populations[number].advance(team, self.context, number, grid)
+            populations[number].advance(team, self.context, number, grid, self.state.rounding)
 
     def _new_population(self, team: Team, number: int) -> Population:
         """The largest step equilibrates most cheaply, and each other starts from the one before."""
@@ -376,6 +399,8 @@ class DmcStage:
             findings.fields["traces"][f"dmc_{number}"] = population.trace()
         fit = self._fit(verdicts)
         energy = self._with_autocorrelation(fit.intercept)
+        rounding = self._warm_up.summarise(self.state.rounding)
+        warnings += rounding_warnings(self.name, rounding, energy.error)
         reliable = not warnings and not fit.poor
         findings.fields["dmc"] = DmcSummary(
             energy,
@@ -385,6 +410,8 @@ class DmcStage:
             self._keys.walkers,
             reliable,
             self.state.seconds,
+            precision_of(self.state.rounding),
+            rounding,
         )
         densities = findings.fields["densities"]
         if mixed := densities_of(counts, "dmc", self._grid, self.context.system):

@@ -31,6 +31,7 @@ from ..results.summaries import OptimizeSummary
 from ..sampling.columns import ACCEPTANCE, ENERGY, KINETIC, SQUARE
 from ..sampling.crowds import Walkers
 from ..statistics.estimate import format_estimate
+from ..systems.base import Step
 from ..wavefunction.blocks import by_parameter
 from . import tuning
 from .gradients import PRODUCTS, Probing, SampleDerivatives, SecondDifference, Survey
@@ -96,6 +97,13 @@ class OptimizeStage:
     def _converged(self) -> bool:
         return self.state.search is not None and self.state.search.converged
 
+    @property
+    def _step(self) -> Step:
+        """The walkers may move in mixed precision. What is sampled where they stand is double."""
+        return tuning.tunable_step(
+            self.context, self.state.step, self._warm_up.rounding is not None
+        )
+
     def finished(self) -> bool:
         return self._converged or self._iterations >= self._keys.iterations
 
@@ -133,8 +141,7 @@ class OptimizeStage:
             team.collective(clone, _TRUSTED, MAIN)
         needed = math.ceil(4 * tuning.sweeps_to_forget(context, state.step))
         sweeps = min(needed, longest_block(context.system, context.ansatz))
-        step = tuning.tunable_step(context, state.step)
-        sums = team.assign(Settle(MAIN, search.trial, step, sweeps, state.energy))
+        sums = team.assign(Settle(MAIN, search.trial, self._step, sweeps, state.energy))
         mean, _ = mean_and_error(sums["groups"])
         state.step = tuning.retuned(context, state.step, mean[ACCEPTANCE])
         state.energy, state.kinetic = state.energy + float(mean[ENERGY]), float(mean[KINETIC])
@@ -174,7 +181,7 @@ class OptimizeStage:
             SampleDerivatives(
                 MAIN,
                 search.trial,
-                tuning.tunable_step(context, state.step),
+                self._step,
                 snapshots * stride,
                 state.energy,
                 stride,
@@ -309,8 +316,8 @@ class OptimizeStage:
         history, done = self.state.history, self._iterations / self._keys.iterations
         if history is None:
             return Progress(done, "iteration 1")
-        shown = zip(self.context.names, history.parameters[-1], strict=True)
-        values = "".join(f", {name} {value:.4g}" for name, value in shown if "_" not in name)
+        every = zip(self.context.names, history.parameters[-1], self._positive, strict=True)
+        values = "".join(f", {name} {value:.4g}" for name, value, shown in every if shown)
         energy = format_estimate(history.energy[-1], history.error[-1])
         verdict = "" if history.accepted[-1] else ", taken back"
         text = f"E = {energy}, variance {history.variance[-1]:.3g}{values}{verdict}"

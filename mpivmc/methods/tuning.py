@@ -20,10 +20,10 @@ def _power(context: Context) -> int:
     return 2 if context.job.sampling.method == "importance" else 1
 
 
-def tunable_step(context: Context, size: float) -> Step:
+def tunable_step(context: Context, size: float, mixed: bool = False) -> Step:
     """Walkers equilibrate and optimise with a tuned step, even if the job fixes that of VMC."""
     sampling = context.job.sampling
-    return Step(sampling.method, size, sampling.graded or sampling.step != "auto")
+    return Step(sampling.method, size, sampling.graded or sampling.step != "auto", mixed)
 
 
 def first_size(context: Context) -> float:

@@ -44,6 +44,14 @@ from ..systems.base import Step
 from ..systems.grids import DensityGrid
 from .measuring import missed_target, offering_another_attempt, stream_key
 from .pace import longest_block, power_of_two_below
+from .precision import (
+    ROUNDING_SUMS,
+    SPARSELY,
+    Rounding,
+    check_rounding,
+    precision_of,
+    rounding_warnings,
+)
 from .stage import Context, Findings, Progress
 from .stretches import Stretches
 from .walking import WalkTask, bin_trajectory
@@ -62,7 +70,8 @@ class Measure(WalkTask):
     grid: DensityGrid | None
 
     def shapes(self, rank: RankState) -> Shapes:
-        return {"bins": (self.sweeps // self.width, rank.sampler.columns), "scatter": (2,)}
+        bins = self.sweeps // self.width, rank.sampler.columns
+        return {"bins": bins, "scatter": (2,), "rounding": ROUNDING_SUMS}
 
     def execute(self, rank: RankState, tally: Tally) -> None:
         crowds, bins = self.begin(rank), self.sweeps // self.width
@@ -72,6 +81,8 @@ class Measure(WalkTask):
         for batch, trajectory in rank.sampler.walk(crowds, self.step, self.sweeps, stride):
             accumulators = crowds.accumulators.part(batch.start, batch.stop)
             tally.add("bins", bin_trajectory(rank, trajectory, self.reference, bins, accumulators))
+            if self.step.mixed:
+                check_rounding(rank, tally, crowds, batch, trajectory, SPARSELY)
             if self.grid:
                 groups = first_groups(crowds.first + batch.start, batch.stop - batch.start)
                 count_snapshots(rank, "vmc", self.grid, trajectory.snapshots, groups, spread=1)
@@ -86,6 +97,7 @@ class VmcState:
     )
     # Of the energy, from the walkers' own means.
     scatter_error: Annotated[float, Stored("scatter_error")] = 0.0
+    rounding: Annotated[Rounding | None, Stored("rounding")] = None
     seconds: Annotated[float, Stored("seconds")] = 0.0
 
 
@@ -106,7 +118,7 @@ class VmcStage:
     def _step(self) -> Step:
         sampling = self.context.job.sampling
         size = self._warm_up.step if sampling.step == "auto" else sampling.step
-        return Step(sampling.method, size, sampling.graded)
+        return Step(sampling.method, size, sampling.graded, self.state.rounding is not None)
 
     @property
     def _grid(self) -> DensityGrid:
@@ -127,6 +139,8 @@ class VmcStage:
         keys = self._keys
         if self.state.series.steps == 0:
             self.state.series = BinnedSeries.empty(column_count(self.context.system))
+            if self._warm_up.allows_mixed(self.context, keys):
+                self.state.rounding = Rounding()
             team.collective(copy, MAIN, _ENSEMBLE, stream_key(_STREAM_KEY, keys.attempt))
         with offering_another_attempt(self.name, keys.attempt):
             self._stretches.run(team, self._coming_blocks(), keys.target_error is not None)
@@ -150,6 +164,8 @@ class VmcStage:
         """Adds a block's sums to the series, and returns whether that finishes the stage."""
         series, walkers = self.state.series, self.context.walkers
         series.extend(sums["bins"] / walkers, measured.width)
+        if self.state.rounding:
+            self.state.rounding.add(sums["rounding"])
         mean, square = sums["scatter"] / walkers
         variance = max(square - mean**2, 0.0) / (walkers - 1)
         self.state.scatter_error = math.sqrt(variance) / series.steps
@@ -195,6 +211,8 @@ class VmcStage:
         energy, blocking = estimate(ENERGY), self._block(self._energies())
         own_energies = self._warm_up.energy + own[:, ENERGY]
         warnings = diagnose(blocking, own_energies, own[:, ACCEPTANCE], series.steps)
+        rounding = self._warm_up.summarise(self.state.rounding)
+        warnings += rounding_warnings(self.name, rounding, energy.error)
         terms = {name: estimate(k) for name, k in term_columns(self.context.system).items()}
         findings.fields["vmc"] = VmcSummary(
             energy,
@@ -209,6 +227,8 @@ class VmcStage:
             samples=self._samples,
             reliable=not warnings and self._warm_up.settled,
             seconds=self.state.seconds,
+            precision=precision_of(self.state.rounding),
+            rounding=rounding,
             other_terms=terms or None,
         )
         findings.fields["traces"]["vmc"] = Trace(self._energies(), series.counts, series.width)

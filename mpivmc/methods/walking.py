@@ -11,6 +11,7 @@ from ..sampling.crowds import Crowds
 from ..sampling.kernels import Trajectory
 from ..simd import LaneArray, Table
 from ..systems.base import Step
+from .precision import ROUNDING_SUMS, check_rounding
 
 
 def bin_trajectory(
@@ -64,14 +65,18 @@ class WalkTask:
 class Settle(WalkTask):
     """Yields the means of groups of walkers, and how far out the outermost electrons end up."""
 
+    checked: bool = False  # whether mixed precision is compared with double
+
     def shapes(self, rank: RankState) -> Shapes:
-        return {"groups": group_means_shape(rank), "outermost": ()}
+        return {"groups": group_means_shape(rank), "outermost": (), "rounding": ROUNDING_SUMS}
 
     def execute(self, rank: RankState, tally: Tally) -> None:
         crowds = self.begin(rank)
         for batch, trajectory in rank.sampler.walk(crowds, self.step, self.sweeps):
             first = crowds.first + batch.start
             add_group_means(rank, tally, first, trajectory, self.reference, self.sweeps)
+            if self.step.mixed and self.checked:
+                check_rounding(rank, tally, crowds, batch, trajectory, every=1)
         offsets = crowds.positions.data - np.array(rank.sampler.system.middle)[:, None]
         radii = np.sqrt((offsets**2).sum(axis=2))
         tally.add("outermost", radii.max(axis=1).ravel())

@@ -1,13 +1,14 @@
 """Tunes the step, and walks until the walkers have forgotten where they started."""
 
 from dataclasses import dataclass, field
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 
 from ..ensembles.rank_state import populate
 from ..parallel.team import Team
 from ..records import Stored
+from ..results.summaries import RoundingSummary
 from ..sampling.columns import (
     ACCEPTANCE,
     ENERGY,
@@ -21,8 +22,12 @@ from ..sampling.crowds import Walkers
 from ..statistics.estimate import ROUNDING
 from . import tuning
 from .pace import longest_block, power_of_two_below
+from .precision import Rounding, at_first, passes
 from .stage import Context, Findings, Progress
 from .walking import Settle, mean_and_error
+
+if TYPE_CHECKING:
+    from ..job.sections import Dmc, Vmc
 
 MAIN = "main"  # the ensemble that warms up and optimises, and from which the others start
 
@@ -49,7 +54,17 @@ class WarmUpState:
     outermost: Annotated[float, Stored("outermost")] = (
         0.0  # the mean radius of a walker's outermost electron
     )
+    rounding: Annotated[Rounding | None, Stored("rounding")] = None
     seconds: Annotated[float, Stored("seconds")] = 0.0
+
+    def allows_mixed(self, context: Context, keys: "Vmc | Dmc | None" = None) -> bool:
+        """For a stage with these keys, which may ask for a smaller error than is usual."""
+        rounding = self.rounding
+        return rounding is not None and passes(context, rounding, self.variance, self.kinetic, keys)
+
+    def summarise(self, rounding: Rounding | None) -> RoundingSummary | None:
+        """A later stage's check, for the trial function that was warmed up."""
+        return None if rounding is None else rounding.summary(self.variance, self.kinetic)
 
 
 class WarmUpStage:
@@ -65,20 +80,24 @@ class WarmUpStage:
     def advance(self, team: Team) -> None:
         context, state = self.context, self.state
         if state.rounds == 0:
-            state.step = tuning.first_size(context)
+            state.step, state.rounding = tuning.first_size(context), at_first(context)
             if self._first:
                 # A VMC walker keeps its own sum of each column, and its sum of squares.
                 team.collective(populate, MAIN, context.walkers, 2 * column_count(context.system))
         is_tuning = state.rounds < _TUNING_ROUNDS
         sweeps = _TUNING_SWEEPS if is_tuning else self._window()
         sweeps = min(sweeps, longest_block(context.system, context.ansatz))
-        step = tuning.tunable_step(context, state.step)
-        sums = team.assign(Settle(MAIN, context.parameters, step, sweeps, state.energy))
+        step = tuning.tunable_step(context, state.step, mixed=state.rounding is not None)
+        sums = team.assign(
+            Settle(MAIN, context.parameters, step, sweeps, state.energy, not is_tuning)
+        )
         state.outermost = float(sums["outermost"]) / context.walkers
         if is_tuning:
             state.rounds += 1
             self._take_in(sums["groups"])
             return
+        if state.rounding:
+            state.rounding.add(sums["rounding"])
         state.present, state.sweeps = state.present + sums["groups"], state.sweeps + sweeps
         if state.sweeps >= self._window():
             self._close_window()
@@ -100,6 +119,8 @@ class WarmUpStage:
         self._take_in(state.present)
         state.previous, state.present = means, np.zeros(1)
         state.windows, state.sweeps = state.windows + 1, 0
+        if self.finished() and state.rounding and not state.allows_mixed(self.context):
+            state.rounding, state.settled, state.windows = None, False, 1  # settle again, in double
 
     def _take_in(self, groups: np.ndarray) -> None:
         state, (mean, _) = self.state, mean_and_error(groups)

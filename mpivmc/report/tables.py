@@ -7,6 +7,7 @@ from typing import Any
 
 from ..job import stored_system
 from ..results.result import Result
+from ..results.summaries import DmcSummary, VmcSummary
 
 Rows = list[list[str]]
 
@@ -47,6 +48,12 @@ def sections(result: Result) -> list[Rows]:
     return [rows for rows in (head, _vmc_rows(result), _dmc_rows(result)) if rows]
 
 
+def _precision(stage: VmcSummary | DmcSummary) -> str:
+    if stage.rounding is None:
+        return stage.precision
+    return f"{stage.precision}, which shifts the energy by {stage.rounding.bound:.1g} at most"
+
+
 def _vmc_rows(result: Result) -> Rows:
     if (vmc := result.vmc) is None:
         return []
@@ -58,6 +65,7 @@ def _vmc_rows(result: Result) -> Rows:
         ["acceptance", f"{vmc.acceptance:.1%} at {step} {vmc.time_step:.3g}"],
         ["autocorrelation", f"{vmc.autocorrelation:.2f} sweeps"],
         ["samples", f"{vmc.samples:.3g} in {vmc.seconds:.1f} s"],
+        ["precision", _precision(vmc)],
         ["reliable", "yes" if vmc.reliable else "no"],
     ]
 
@@ -73,6 +81,7 @@ def _dmc_rows(result: Result) -> Rows:
         ["DMC energy", f"{dmc.energy}" + " at zero time step" * (len(runs) > 1)],
         *runs,
         ["samples", f"{sum(run.samples for run in dmc.runs):.3g} in {dmc.seconds:.1f} s"],
+        ["precision", _precision(dmc)],
         ["reliable", "yes" if dmc.reliable else "no"],
     ]
 

@@ -20,6 +20,14 @@ class OptimizeSummary:
 
 
 @dataclass(frozen=True)
+class RoundingSummary:
+    """What mixed precision found when it checked itself against double."""
+
+    discrepancy: float  # the rms difference in the local energy
+    bound: float  # on the shift in the mean energy
+
+
+@dataclass(frozen=True)
 class VmcSummary:
     energy: Estimate
     variance: Estimate
@@ -33,6 +41,8 @@ class VmcSummary:
     samples: int
     reliable: bool
     seconds: float
+    precision: str  # double | mixed
+    rounding: RoundingSummary | None
     other_terms: dict[str, Estimate] | None = None  # of a Hamiltonian that has more, by name
 
     def __post_init__(self) -> None:
@@ -61,3 +71,5 @@ class DmcSummary:
     walkers: int
     reliable: bool
     seconds: float
+    precision: str  # double | mixed
+    rounding: RoundingSummary | None

@@ -108,7 +108,7 @@ class Sampler:
         totals = np.einsum("csl->c", records[:, :, ENERGY]) + np.einsum(
             "csl->c", records[:, :, ACCEPTANCE]
         )
-        for k in np.flatnonzero(~np.isfinite(totals)):
+        for k in np.flatnonzero(~np.isfinite(totals)).tolist():
             positions.data[k], streams.data[k] = before[0][k], before[1][k]
             parts = positions.part(k, k + 1), streams.part(k, k + 1)
             self._double.advance(*parts, step, trajectory.part(k, k + 1))

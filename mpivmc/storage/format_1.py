@@ -11,6 +11,10 @@ from ..statistics.families import Families
 
 def upgrade(tree: Tree) -> None:
     """`tree` may have been read without its state."""
+    for job in tree["job"], tree["summary"]["job"]:
+        job["sampling"]["precision"] = "double"
+    for stage in tree["summary"].keys() & {"vmc", "dmc"}:
+        tree["summary"][stage]["precision"] = "double"
     if "state" not in tree:
         return
     state = tree["state"]
