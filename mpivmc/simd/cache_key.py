@@ -20,8 +20,9 @@ import numpy as np
 from numba.extending import is_jitted
 
 _PACKAGE = Path(__file__).resolve().parent.parent
-_KERNEL_PACKAGES = ("simd", "systems", "wavefunction", "sampling")
-_WITHOUT_KERNELS = ("simd/cache*.py", "simd/kernel.py", "systems/**/keys.py")
+# What all kernels share. A kind's own folder counts only for the kernels that use its components.
+_SHARED = ("simd/*.py", "wavefunction/**/*.py", "systems/*.py", "sampling/*.py")
+_WITHOUT_KERNELS = ("simd/cache*.py", "simd/kernel.py", "systems/keys.py", "systems/__init__.py")
 
 
 def key(function: Callable[..., None], signature: tuple[Any, ...], options: str) -> str:
@@ -40,7 +41,7 @@ def processor_name() -> str:
 
 @functools.cache
 def _kernel_sources() -> frozenset[Path]:
-    found = {path for name in _KERNEL_PACKAGES for path in (_PACKAGE / name).rglob("*.py")}
+    found = {path for pattern in _SHARED for path in _PACKAGE.glob(pattern)}
     return frozenset(found.difference(*map(_PACKAGE.glob, _WITHOUT_KERNELS)))
 
 
@@ -84,7 +85,7 @@ def _describe(thing: Any, seen: set[int]) -> Iterator[str]:
 
 
 def _parts(thing: Any) -> Iterator[Any]:
-    """What a component or function consists of, beyond the sources of the kernel packages."""
+    """What a component or function consists of, beyond the shared sources."""
     if inspect.isclass(thing):
         yield getattr(thing, "_fields", ())
         for name, method in vars(thing).items():
