@@ -4,7 +4,7 @@ RANKS ?= 2
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo install test test-long test-slurm test-lowest lint benchmark validate
+.PHONY: demo install test test-long test-slurm test-lowest lint benchmark validate validate-traps
 
 demo: $(READY)
 	$(BIN)/mpiexec -n $(RANKS) $(BIN)/mpivmc run jobs/dot6.yaml --fresh
@@ -39,3 +39,6 @@ benchmark: $(READY)
 
 validate: $(READY)
 	$(BIN)/mpiexec -n $(RANKS) $(BIN)/python analysis/validate.py $(ARGS)
+
+validate-traps: $(READY)
+	$(BIN)/mpiexec -n $(RANKS) $(BIN)/python analysis/validate_traps.py $(ARGS)

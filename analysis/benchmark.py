@@ -11,7 +11,7 @@ from pathlib import Path
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
-from benchmarks import floor, moves, precision, ranks, rivals, start
+from benchmarks import floor, moves, precision, ranks, rivals, start, traps
 
 from mpivmc.simd import processor_name
 
@@ -19,6 +19,7 @@ PARTS = {
     "moves": moves.report,
     "extras": moves.report_extras,
     "precision": precision.report,
+    "traps": traps.report,
     "floor": floor.report,
     "ranks": ranks.report,
     "scaling": ranks.report_scaling,

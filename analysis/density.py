@@ -19,6 +19,9 @@ try:
     results = mpivmc.load_all(options.files)
 except mpivmc.InputError as error:
     parser.error(str(error))
+length, *others = {result.units["length"] for result in results.values()}
+if others:
+    parser.error("give results that all have a material, or that all have none.")
 
 plt.rcParams["text.parse_math"] = False  # file names are not formulae
 for name, result in results.items():
@@ -33,6 +36,6 @@ for name, result in results.items():
     plt.plot(r, value, label=f" {name} ({result.best_densities})")
     plt.fill_between(r, value - width, value + width, alpha=0.3)
 
-plt.gca().set(xlabel="r (bohr)", ylabel="electrons per unit of radius (1/bohr)")
+plt.gca().set(xlabel=f"r ({length})", ylabel=f"electrons per unit of radius (1/{length})")
 plt.legend()
 plt.savefig(options.plot, bbox_inches="tight")

@@ -16,9 +16,13 @@ parser.add_argument("--plot", default="scan.png")
 options = parser.parse_args()
 
 try:
-    runs = [(run.job_keys(), run.vmc) for run in mpivmc.load_all(options.files).values() if run.vmc]
+    results = mpivmc.load_all(options.files).values()
 except mpivmc.InputError as error:
     parser.error(str(error))
+runs = [(result.job_keys(), result.vmc) for result in results if result.vmc]
+energy, *others = {result.units["energy"] for result in results}
+if others:
+    parser.error("give results that all have a material, or that all have none.")
 
 varying = [key for job, _ in runs for key in job if job[key] != runs[0][0].get(key)]
 key = options.key or next(iter(varying), "")
@@ -31,7 +35,7 @@ for job, vmc in runs:
     print(f"{job[key]!s:22}{vmc.energy!s:18}{vmc.variance}")
 
 figure, panels = plt.subplots(1, 2, figsize=(9, 3.5), layout="constrained")
-for axes, name, unit in zip(panels, ("energy", "variance"), ("hartree", "hartree²"), strict=True):
+for axes, name, unit in zip(panels, ("energy", "variance"), (energy, f"{energy}²"), strict=True):
     estimates = [getattr(vmc, name) for _, vmc in runs]
     means, errors = [each.mean for each in estimates], [each.error for each in estimates]
     axes.errorbar([job[key] for job, _ in runs], means, errors, fmt="o-")

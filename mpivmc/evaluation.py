@@ -46,7 +46,10 @@ def sampler_for(job: JobSource) -> Sampler:
 
 
 def evaluate(job: JobSource, positions: ArrayLike) -> Evaluation:
-    """At positions[configuration, electron, axis], with the spin-up electrons first."""
+    """At positions[configuration, electron, axis], with the spin-up electrons first.
+
+    With a material, positions are in nm and energies in meV.
+    """
     return evaluate_with(sampler_for(job), positions)
 
 
@@ -59,16 +62,16 @@ def evaluate_with(sampler: Sampler, positions: ArrayLike) -> Evaluation:
         raise InputError(f"{wanted}.") from None
     if given.shape[1:] != shape:
         raise InputError(f"{wanted}, not {given.shape}.")
-    count = len(given)
+    count, length = len(given), sampler.system.units.length
     values = sampler.evaluate(
-        pack_positions(np.resize(given, (-(-count // WIDTH) * WIDTH, *shape)))
+        pack_positions(np.resize(given / length, (-(-count // WIDTH) * WIDTH, *shape)))
     )
     scalars, gradient, log_derivatives = (to_walkers(array.data)[:count].copy() for array in values)
     terms = {name: scalars[:, k] for name, k in columns.term_columns(sampler.system).items()}
     return Evaluation(
         log_psi=scalars[:, columns.LOG_PSI],
         sign=scalars[:, columns.SIGN],
-        gradient=gradient,
+        gradient=gradient / length,
         local_energy=scalars[:, columns.ENERGY],
         kinetic=scalars[:, columns.KINETIC],
         external=terms["external"],

@@ -6,10 +6,10 @@ import importlib.util
 from support import ROOT
 
 LAYERS = [
-    "version", "errors", "records", "readers", "keys", "simd", "hartree_fock", "wavefunction",
-    "systems", "job", "sampling", "statistics", "parallel", "storage", "optimize", "results",
-    "ensembles", "methods", "driver", "report", "running", "evaluation", "cli", "__init__",
-    "__main__",
+    "version", "errors", "units", "records", "readers", "keys", "simd", "hartree_fock",
+    "wavefunction", "systems", "job", "sampling", "statistics", "parallel", "storage", "optimize",
+    "results", "ensembles", "methods", "driver", "report", "running", "evaluation", "cli",
+    "__init__", "__main__",
 ]  # fmt: skip
 OWNERS = {"mpi4py": "parallel", "numba": "simd", "llvmlite": "simd", "h5py": "storage"}
 

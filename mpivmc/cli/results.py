@@ -58,7 +58,7 @@ def blocking(options: Namespace) -> None:
 
     path = Path(options.file)
     outputs.check(options.plot, outputs.FIGURE, path)
-    named, rows, sweeps = {}, [], None
+    named, rows, sweeps, unit = {}, [], None, ""
     # Looking into a pipe would use up its first bytes.
     if options.file != "-" and os.path.isfile(path) and is_hdf5(path):
         if options.skip or options.weights or options.raw:
@@ -69,14 +69,18 @@ def blocking(options: Namespace) -> None:
         result = load(path)
         name = options.column or ("vmc" if result.vmc else next(reversed(result.traces), "vmc"))
         analysis, sweeps = result.blocking(name), result.traces[name].sweeps
-        named, rows = {"trace": name}, tables.trace_names(result, name)
+        named, rows, unit = (
+            {"trace": name},
+            tables.trace_names(result, name),
+            result.units["energy"],
+        )
     else:
         analysis = _block_series(options)
     if options.plot:
         from ..report import figures
 
         with figures.plain_text():
-            figure = figures.blocking_curve(analysis, sweeps, named.get("trace"))
+            figure = figures.blocking_curve(analysis, sweeps, named.get("trace"), unit)
             outputs.write(options.plot, figures.image(figure, options.plot))
     if options.json:
         keys = "mean", "error", "autocorrelation", "samples", "reliable", "warnings"

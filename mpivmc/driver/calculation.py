@@ -25,6 +25,7 @@ from ..systems.base import System
 from ..version import __version__
 from .parameters import Source
 from .problem import ansatz_of
+from .wells import report_wells
 
 
 @dataclass
@@ -98,12 +99,13 @@ class Calculation:
     def result(self, team: Team) -> Result:
         """As of the last `collect`."""
         context, state, findings = self.context, self.state, Findings()
-        findings.warnings += context.job.system.warnings
+        findings.warnings += context.job.system.warnings + context.system.warnings
         findings.warnings += state.source.warnings if state.source else []
         for stage in self.stages:
             stage.report(findings, state.walkers, state.counts)
         if (energy := context.system.hartree_fock_energy) is not None:
             findings.fields["hartree_fock"] = HartreeFockSummary(energy)
+        report_wells(findings, context.system)
         return Result(
             "finished" if all(stage.finished() for stage in self.stages) else "unfinished",
             context.job.as_dict(),
@@ -113,6 +115,7 @@ class Calculation:
             dict(zip(context.names, state.parameters.tolist(), strict=True)),
             findings.warnings,
             _provenance(team),
+            units=context.system.units.names,
             **findings.fields,
         )
 

@@ -95,6 +95,8 @@ def _suitable(
         for name in unsuitable:
             del taken[name]
 
+    if earlier.units != job.system.units.names:
+        leave([*taken], f"their lengths are in {earlier.units['length']}, and this job's are not")
     if (orbitals := earlier.job["wavefunction"]["orbitals"]) != trial.orbitals:
         # A Jastrow factor makes up for what its own orbitals lack.
         leave([*taken], f"they suit {orbitals} orbitals, and this job has {trial.orbitals}")

@@ -8,7 +8,9 @@ _FEWEST_WALKERS = 256
 
 
 def ansatz_of(job: Job) -> Ansatz:
-    return Ansatz(**job.wavefunction.model_dump(include=set(Ansatz.__annotations__)))
+    keys = job.wavefunction.model_dump(include=set(Ansatz.__annotations__))
+    scales = {name: keys[name] / job.system.units.length for name in ("pair_scale", "centre_scale")}
+    return Ansatz(**keys | scales)
 
 
 def automatic_walkers(ranks: int) -> int:

@@ -13,6 +13,7 @@ from ..simd import LaneArray, Table
 from ..systems.base import System
 from ..systems.grids import RADIAL_BINS, Box, DensityGrid
 from .rank_state import GROUPS, RankState
+from .wells import charges_of, count_in_wells
 
 _UP, _DOWN, _EQUAL, _OPPOSITE = range(4)
 
@@ -23,6 +24,9 @@ def make_room(rank: RankState, stage: str, grid: DensityGrid) -> None:
         cells = math.prod(grid.box.bins) if grid.box else 0
         rank.counts[f"{stage}_radial"] = np.zeros((GROUPS, 4, RADIAL_BINS + 1), np.int64)
         rank.counts[f"{stage}_box"] = np.zeros(cells + 1, np.int64)  # the last is for outside
+        if grid.regions:
+            columns = len(grid.regions.centres) + 1
+            rank.counts[f"{stage}_wells"] = np.zeros((GROUPS, columns), np.int64)
 
 
 def count_snapshots(
@@ -36,6 +40,8 @@ def count_snapshots(
     counts = (Table(rank.counts[f"{stage}_{kind}"], np.int64) for kind in ("radial", "box"))
     where = rank.sampler.system.up, _frame(grid), Table(groups, np.int64), spread
     rank.sampler.call(histograms.count, snapshots, *where, *counts)
+    if grid.regions:
+        count_in_wells(rank, f"{stage}_wells", grid.regions, snapshots, *where[2:])
 
 
 @functools.lru_cache(maxsize=2)
@@ -64,27 +70,31 @@ def densities_of(
         error = np.sqrt(variance) / snapshots.sum()
         return Profile(edges, mean[:-1] / sizes, error[:-1] / sizes, float(mean[-1]))
 
-    one_body = grid.edges, shell_volumes(grid.edges, system.dimensions)
-    pairs = 2 * grid.edges, np.diff(2 * grid.edges)
+    length, edges = system.units.length, grid.edges * system.units.length
+    one_body = edges, shell_volumes(edges, system.dimensions)
+    pairs = 2 * edges, np.diff(2 * edges)
+    parts = _in_box(counts[f"{stage}_box"], snapshots.sum(), grid.box, length) if grid.box else {}
+    if grid.regions:
+        charges = charges_of(counts[f"{stage}_wells"], grid.regions, system.electrons)
+        parts["wells"] = replace(charges, centres=charges.centres * length)
     return Densities(
         profile(radial[:, _UP] + radial[:, _DOWN], *one_body),
         profile(radial[:, _UP], *one_body),
         profile(radial[:, _DOWN], *one_body),
         profile(radial[:, _EQUAL], *pairs),
         profile(radial[:, _OPPOSITE], *pairs),
-        **_in_box(counts[f"{stage}_box"], snapshots.sum(), grid.box) if grid.box else {},
+        **parts,
     )
 
 
-def _in_box(counts: np.ndarray, snapshots: float, box: Box) -> dict[str, Any]:
-    """A square with the same edges along both axes is a `plane`, and any other box has `cells`."""
-    axes = list(zip(box.lower, box.upper, box.bins, strict=True))
-    edges = [np.linspace(lower, upper, bins + 1) for lower, upper, bins in axes]
+def _in_box(counts: np.ndarray, snapshots: float, box: Box, length: float) -> dict[str, Any]:
+    lower, upper = np.array([box.lower, box.upper]) * length
+    edges = [np.linspace(*axis) for axis in zip(lower, upper, np.add(box.bins, 1), strict=True)]
     density = counts[:-1].reshape(box.bins) / snapshots / math.prod(at[1] - at[0] for at in edges)
     outside = float(counts[-1] / snapshots)
-    if len(axes) == 2 and axes[0] == axes[1]:
+    if box.is_plane:
         return {"plane": Plane(edges[0], density, outside)}
-    return {"cells": Cells(np.array(box.lower), np.array(box.upper), density, outside)}
+    return {"cells": Cells(lower, upper, density, outside)}
 
 
 def extrapolated(mixed: Densities, variational: Densities) -> Densities:
@@ -102,4 +112,8 @@ def extrapolated(mixed: Densities, variational: Densities) -> Densities:
         )
 
     total, up, down, equal, opposite = map(profile, ("total", "up", "down", "equal", "opposite"))
-    return Densities(total, up, down, equal, opposite, in_box("plane"), in_box("cells"))
+    wells = None
+    if (a := mixed.wells) and (b := variational.wells):
+        error = np.hypot(2 * a.error, b.error)
+        wells = replace(a, electrons=2 * a.electrons - b.electrons, error=error)
+    return Densities(total, up, down, equal, opposite, in_box("plane"), in_box("cells"), wells)

@@ -117,8 +117,14 @@ class VmcStage:
     @property
     def _step(self) -> Step:
         sampling = self.context.job.sampling
-        size = self._warm_up.step if sampling.step == "auto" else sampling.step
+        size = self._warm_up.step if sampling.step == "auto" else sampling.step / self._step_unit
         return Step(sampling.method, size, sampling.graded, self.state.rounding is not None)
+
+    @property
+    def _step_unit(self) -> float:
+        """The kernels' unit of a step, in the job's."""
+        is_length = self.context.job.sampling.method == "metropolis"
+        return self.context.system.units.length if is_length else 1.0
 
     @property
     def _grid(self) -> DensityGrid:
@@ -220,10 +226,10 @@ class VmcStage:
             kinetic=estimate(KINETIC),
             external=terms.pop("external"),
             repulsion=terms.pop("repulsion"),
-            pair_distance=estimate(PAIR_DISTANCE),
+            pair_distance=estimate(PAIR_DISTANCE) * self.context.system.units.length,
             acceptance=float(own[:, ACCEPTANCE].mean()),
             autocorrelation=energy.autocorrelation,
-            time_step=self._step.size,
+            time_step=self._step.size * self._step_unit,
             samples=self._samples,
             reliable=not warnings and self._warm_up.settled,
             seconds=self.state.seconds,

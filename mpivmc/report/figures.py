@@ -16,11 +16,25 @@ from ..results.result import Result
 from ..statistics.blocking import Blocking
 from .tables import varying_keys
 
-ENERGY = "energy (hartree)"
-VARIANCE = "variance (hartree²)"
-
 _TRACE_POINTS = 256
-_UNITS = {"system.omega": " (hartree)", "wavefunction.beta": " (1/bohr)"}
+_UNITS = {
+    "system.omega": " ({energy})",
+    "system.softening": " ({length})",
+    "wavefunction.beta": " (1/{length})",
+}
+
+
+def _energy(result: Result) -> str:
+    return f"energy ({result.units['energy']})"
+
+
+def _variance(result: Result) -> str:
+    return f"variance ({result.units['energy']}²)"
+
+
+def per_volume(length: str, dimensions: int) -> str:
+    """The unit of a density."""
+    return f"1/{length}{('', '²', '³')[dimensions - 1]}"
 
 
 def plain_text() -> AbstractContextManager[None]:
@@ -61,12 +75,12 @@ def image(figure: Figure, name: str | Path) -> bytes:
 
 
 def blocking_curve(
-    analysis: Blocking, sweeps: int | None = None, trace: str | None = None
+    analysis: Blocking, sweeps: int | None = None, trace: str | None = None, unit: str = "hartree"
 ) -> Figure:
     """`sweeps` is the length of one entry of a run's trace, and `trace` its name for the title."""
-    unit, of = ("sweeps", "energy (hartree)") if sweeps else ("samples", "mean")
+    counted, of = ("sweeps", f"energy ({unit})") if sweeps else ("samples", "mean")
     title = f"Blocking of {trace}" if trace else "Blocking"
-    figure, axes = new_figure(title, f"block length ({unit})", f"error of the {of}")
+    figure, axes = new_figure(title, f"block length ({counted})", f"error of the {of}")
     sizes, level = analysis.block_sizes * (sweeps or 1), analysis.level
     axes.errorbar(
         sizes,
@@ -90,7 +104,7 @@ def blocking_curve(
 def optimisation_energy(result: Result) -> Figure:
     assert result.history is not None
     path = result.history
-    figure, axes = new_figure("Optimisation", "iteration", ENERGY)
+    figure, axes = new_figure("Optimisation", "iteration", _energy(result))
     number, kept = np.arange(1, len(path.energy) + 1), path.accepted
     axes.errorbar(
         number[kept], path.energy[kept], path.error[kept], fmt="o-", ms=4, label="step kept"
@@ -116,9 +130,9 @@ def optimisation_parameters(result: Result) -> Figure:
     path, few = result.history, len(result.parameters) <= 2
     figure, axes = new_figure(
         *(
-            ("Parameters", "iteration", "value (atomic units)")
+            ("Parameters", "iteration", "value")
             if few
-            else ("Variance", "iteration", VARIANCE)
+            else ("Variance", "iteration", _variance(result))
         )
     )
     number = np.flatnonzero(path.accepted) + 1
@@ -146,7 +160,7 @@ def _thinned(trace: Trace) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def vmc_trace(result: Result) -> Figure:
-    figure, axes = new_figure("VMC trace", "sweep", ENERGY)
+    figure, axes = new_figure("VMC trace", "sweep", _energy(result))
     sweeps, energy, running = _thinned(result.traces["vmc"])
     axes.plot(sweeps, energy, lw=0.7, alpha=0.55, label="mean over the walkers")
     axes.plot(sweeps, running, c="C3", label="running mean")
@@ -156,7 +170,9 @@ def vmc_trace(result: Result) -> Figure:
 
 def dmc_traces(result: Result) -> Figure:
     assert result.dmc is not None
-    figure, axes = new_figure("DMC traces", "imaginary time (1/hartree)", ENERGY)
+    figure, axes = new_figure(
+        "DMC traces", f"imaginary time (1/{result.units['energy']})", _energy(result)
+    )
     for number, run in reversed(list(enumerate(result.dmc.runs))):
         sweeps, energy, _ = _thinned(result.traces[f"dmc_{number}"])
         label = f"time step {run.time_step:g}"
@@ -168,7 +184,9 @@ def dmc_traces(result: Result) -> Figure:
 def time_step_fit(result: Result) -> Figure:
     assert result.dmc is not None
     dmc = result.dmc
-    figure, axes = new_figure("Extrapolation", "time step (1/hartree)", ENERGY)
+    figure, axes = new_figure(
+        "Extrapolation", f"time step (1/{result.units['energy']})", _energy(result)
+    )
     steps, means, errors = np.transpose(
         [(run.time_step, run.energy.mean, run.energy.error) for run in dmc.runs]
     )
@@ -194,9 +212,13 @@ def scanned_key(results: Mapping[str, Result]) -> str | None:
 
 def scan(results: Mapping[str, Result], key: str, quantity: str) -> Figure:
     """The `energy` or the `variance` against a job key."""
-    x_label = key.partition(".")[2].replace("_", " ") + _UNITS.get(key, "")
+    result = next(iter(results.values()))
+    x_label = verbatim(key.rpartition(".")[2].replace("_", " "))
+    x_label += _UNITS.get(key, "").format(**result.units)
     figure, axes = new_figure(
-        quantity.capitalize(), x_label, ENERGY if quantity == "energy" else VARIANCE
+        quantity.capitalize(),
+        x_label,
+        _energy(result) if quantity == "energy" else _variance(result),
     )
     for stage in "vmc", "dmc":
         points = sorted(

@@ -10,9 +10,7 @@ from matplotlib.figure import Figure
 from ..job import stored_system
 from ..results.curves import ESTIMATES, Profile, shell_volumes
 from ..results.result import Result
-from .figures import legend_below, new_figure, verbatim
-
-_DENSITY = {1: "density (1/bohr)", 2: "density (1/bohr²)", 3: "density (1/bohr³)"}
+from .figures import legend_below, new_figure, per_volume, verbatim
 
 
 def _draw(axes: Any, profile: Profile, label: str, factor: Any = 1.0, **style: Any) -> None:
@@ -31,8 +29,10 @@ def _radial_figure(results: list[Result], title: str) -> tuple[Figure, Any, bool
     axes_counts = {system["dimensions"] for system in systems}
     has_nuclei = any(stored_system(system).has_nuclei for system in systems)
     by_radius = has_nuclei or len(axes_counts) > 1
-    label = "electrons per unit of radius (1/bohr)" if by_radius else _DENSITY[axes_counts.pop()]
-    figure, axes = new_figure(title, "distance from the centre (bohr)", label)
+    length = results[0].units["length"]
+    label = f"density ({per_volume(length, axes_counts.pop())})"
+    label = f"electrons per unit of radius (1/{length})" if by_radius else label
+    figure, axes = new_figure(title, f"distance from the centre ({length})", label)
     if has_nuclei:
         axes.set_xscale("log")
     return figure, axes, by_radius
@@ -79,7 +79,9 @@ def overlaid_densities(results: Mapping[str, Result]) -> Figure:
 
 def pair_distances(result: Result, estimate: str) -> Figure:
     title = f"Pair distances ({ESTIMATES[estimate]})"
-    figure, axes = new_figure(title, "distance (bohr)", "pairs per unit of distance (1/bohr)")
+    length = result.units["length"]
+    labels = f"distance ({length})", f"pairs per unit of distance (1/{length})"
+    figure, axes = new_figure(title, *labels)
     densities = result.densities[estimate]
     _draw(axes, densities.opposite, "opposite spins")
     if densities.equal.density.any():
@@ -107,5 +109,5 @@ def plane(result: Result, estimate: str) -> Figure:
     middles = (found.edges[1:] + found.edges[:-1]) / 2
     reach = np.abs(middles[found.density.max(axis=1) >= 1e-3 * found.density.max()]).max()
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach))
-    figure.colorbar(picture, label=_DENSITY[2])
+    figure.colorbar(picture, label="density (1/bohr²)")
     return figure

@@ -8,7 +8,7 @@ import yaml
 from matplotlib.figure import Figure
 
 from ..results.result import Result
-from . import figures, maps, tables
+from . import cells, figures, maps, tables
 
 _MOST_IN_DETAIL = 12  # beyond so many results, only the comparison has figures
 
@@ -52,8 +52,8 @@ def page(results: Mapping[str, Result]) -> str:
 
 def _details(result: Result, with_figures: bool) -> Iterator[str]:
     if result.energy:
-        method = "DMC" if result.dmc else "VMC"
-        yield f'<p class="energy">E = {result.energy} hartree ({method})</p>'
+        method, unit = "DMC" if result.dmc else "VMC", escape(result.units["energy"])
+        yield f'<p class="energy">E = {result.energy} {unit} ({method})</p>'
     unfinished = ["This run is unfinished."] * (result.status != "finished")
     for warning in unfinished + result.warnings:
         yield f'<p class="warning">{escape(warning)}</p>'
@@ -77,7 +77,8 @@ def _figures(result: Result) -> Iterator[Figure]:
         yield figures.optimisation_parameters(result)
     if result.vmc:
         yield figures.vmc_trace(result)
-        yield figures.blocking_curve(result.blocking("vmc"), result.traces["vmc"].sweeps)
+        sweeps, unit = result.traces["vmc"].sweeps, result.units["energy"]
+        yield figures.blocking_curve(result.blocking("vmc"), sweeps, unit=unit)
     if result.dmc:
         yield figures.dmc_traces(result)
         if len(result.dmc.runs) > 1:
@@ -88,9 +89,13 @@ def _figures(result: Result) -> Iterator[Figure]:
             yield maps.pair_distances(result, estimate)
         if result.densities[estimate].plane:
             yield maps.plane(result, estimate)
+        if result.densities[estimate].cells:
+            yield from cells.figures(result, estimate)
 
 
 def _comparisons(results: Mapping[str, Result]) -> Iterator[Figure]:
+    if len({result.units["energy"] for result in results.values()}) > 1:
+        return  # they share no axis
     if key := figures.scanned_key(results):
         yield figures.scan(results, key, "energy")
         yield figures.scan(results, key, "variance")

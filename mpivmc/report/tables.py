@@ -8,6 +8,7 @@ from typing import Any
 from ..job import stored_system
 from ..results.result import Result
 from ..results.summaries import DmcSummary, VmcSummary
+from ..units import Units
 
 Rows = list[list[str]]
 
@@ -37,6 +38,10 @@ def sections(result: Result) -> list[Rows]:
         ["parameters", ", ".join(named) or "none"],
         ["status", f"{result.status}; seed {result.seed}, {result.walkers} walkers"],
     ]
+    if result.units != Units().names:
+        head.insert(
+            1, ["units", "{energy} and {length}; time steps in 1/{energy}".format(**result.units)]
+        )
     if result.hartree_fock:
         head.append(["Hartree-Fock energy", f"{result.hartree_fock.energy:.6f}"])
     if stage := result.optimize:
@@ -45,7 +50,9 @@ def sections(result: Result) -> list[Rows]:
         head.append(
             ["optimisation", f"{stage.method} on the {stage.objective}: {verdict}, {spent}"]
         )
-    return [rows for rows in (head, _vmc_rows(result), _dmc_rows(result)) if rows]
+    return [
+        rows for rows in (head, _vmc_rows(result), _dmc_rows(result), _well_rows(result)) if rows
+    ]
 
 
 def _precision(stage: VmcSummary | DmcSummary) -> str:
@@ -86,6 +93,27 @@ def _dmc_rows(result: Result) -> Rows:
     ]
 
 
+def _well_rows(result: Result) -> Rows:
+    wells = result.wells or []
+    size = max((abs(x) for well in wells for x in well.centre), default=0) or 1
+    places = [
+        ", ".join(f"{round(x / size, 3) * size + 0:.3g}" for x in each.centre) for each in wells
+    ]
+    rows = [
+        [f"well {number}", f"{well.electrons} electrons at ({place})"]
+        for number, (well, place) in enumerate(zip(wells, places, strict=True), 1)
+        if len(wells) > 1
+    ]
+    if result.beyond_edge is not None:
+        rows.append(["beyond the grid", f"{result.beyond_edge:.1g} electrons"])
+    return rows
+
+
+def _has_material(results: Mapping[str, Result]) -> bool:
+    """Tables name their units only then, since all else is in hartree and bohr."""
+    return any(result.units != Units().names for result in results.values())
+
+
 def trace_names(result: Result, chosen: str) -> Rows:
     """Rows that say what an energy trace is, and which others the result has."""
     meanings = {"vmc": "the VMC energy"}
@@ -106,6 +134,7 @@ def varying_keys(results: Iterable[Result]) -> list[str]:
 
 def comparison(results: Mapping[str, Result]) -> Rows:
     """A row for each result, without the columns that none of them fills."""
+    has_material = _has_material(results)
 
     def row(name: str, result: Result) -> dict[str, Any]:
         vmc, parameters = result.vmc, result.parameters
@@ -120,6 +149,7 @@ def comparison(results: Mapping[str, Result]) -> Rows:
             "VMC energy": vmc and vmc.energy,
             "variance": vmc and vmc.variance,
             "DMC energy": result.dmc and result.dmc.energy,
+            "unit": result.units["energy"] if has_material else None,
             "status": result.status + ", with warnings" * bool(result.warnings),
         }
 
@@ -132,6 +162,8 @@ def full_precision(results: Mapping[str, Result]) -> list[list[Any]]:
     """A header and a row for each result, for CSV."""
     keys = dict.fromkeys(["system.kind", "system.element", "system.electrons", "system.omega"])
     keys |= dict.fromkeys(varying_keys(results.values()))
+    has_material = _has_material(results)
+    wells = max(len(result.wells or []) for result in results.values())
 
     def row(name: str, result: Result) -> dict[str, Any]:
         values = {"file": name, "status": result.status, "seed": result.seed}
@@ -142,7 +174,13 @@ def full_precision(results: Mapping[str, Result]) -> list[list[Any]]:
             values[key], values[f"{key}_error"] = (
                 getattr(estimate, part, None) for part in ("mean", "error")
             )
-        return values | {"warnings": len(result.warnings)}
+        values["warnings"] = len(result.warnings)
+        values |= {f"{name}_unit": unit for name, unit in result.units.items() if has_material}
+        charges = dict(enumerate((well.electrons for well in result.wells or []), 1))
+        for number in range(1, wells + 1) if wells > 1 else ():
+            values[f"well_{number}"] = getattr(charges.get(number), "mean", None)
+            values[f"well_{number}_error"] = getattr(charges.get(number), "error", None)
+        return values
 
     rows = [row(name, result) for name, result in results.items()]
     return [list(rows[0]), *(list(each.values()) for each in rows)]

@@ -64,6 +64,25 @@ class Cells:
 
 
 @dataclass(frozen=True)
+class Charges:
+    """The mean number of electrons in each of a trap's wells."""
+
+    centres: np.ndarray  # [well, axis]
+    electrons: np.ndarray
+    error: np.ndarray
+    beyond_edge: float | None  # those of them that are outside the potential's grid
+
+
+@dataclass(frozen=True)
+class PotentialMap:
+    """The external potential, as energy[x, y, z] in even cells between two corners."""
+
+    lower: np.ndarray
+    upper: np.ndarray
+    energy: np.ndarray
+
+
+@dataclass(frozen=True)
 class Densities:
     total: Profile  # electrons per volume (per area in 2D, per length in 1D)
     up: Profile
@@ -72,6 +91,7 @@ class Densities:
     opposite: Profile
     plane: Plane | None = None
     cells: Cells | None = None
+    wells: Charges | None = None
 
 
 def shell_volumes(edges: np.ndarray, dimensions: int) -> np.ndarray:

@@ -13,10 +13,11 @@ from ..errors import InputError, InputWarning
 from ..records import LayoutError, Tree, from_tree, to_tree
 from ..statistics.blocking import Blocking
 from ..statistics.estimate import Estimate
-from .curves import ESTIMATES, Densities, History, Trace
-from .summaries import DmcRun, DmcSummary, HartreeFockSummary, OptimizeSummary, VmcSummary
+from ..units import Units
+from .curves import ESTIMATES, Densities, History, PotentialMap, Trace
+from .summaries import DmcRun, DmcSummary, HartreeFockSummary, OptimizeSummary, VmcSummary, Well
 
-_ARRAYS = ("history", "traces", "densities")
+_ARRAYS = ("history", "traces", "densities", "potential")
 _NO_STAGE = "Run a vmc or dmc stage first."
 # What marks a warning as none of VMC's.
 _OF_OTHER_STAGES = re.compile(r"DMC|\bdmc\.|[Oo]ptimisation|\boptimize\.|start_from")
@@ -46,6 +47,12 @@ class Result:
     traces: dict[str, Trace] = field(default_factory=dict, repr=False)
     # By `vmc`, `mixed` and `extrapolated`.
     densities: dict[str, Densities] = field(default_factory=dict, repr=False)
+    # The names of the units of `energy` and `length`. A time step's is the inverse energy.
+    units: dict[str, str] = field(default_factory=lambda: Units().names)
+    # Traps only. The first two are from the best densities.
+    wells: list[Well] | None = None
+    beyond_edge: float | None = None  # the electrons outside the potential's grid
+    potential: PotentialMap | None = field(default=None, repr=False)
 
     @property
     def energy(self) -> Estimate | None:
@@ -109,7 +116,8 @@ def result_in(tree: Tree) -> Result:
     if missing := [name for name in ("summary", "traces", "densities") if name not in tree]:
         raise LayoutError(missing, [])
     arrays = {name: tree[name] for name in _ARRAYS if name in tree}
-    return from_tree(Result, tree["summary"] | arrays, "summary")
+    summary = {"units": Units().names} | tree["summary"]  # older files have no materials
+    return from_tree(Result, summary | arrays, "summary")
 
 
 def load(path: str | os.PathLike[str]) -> Result:

@@ -11,6 +11,12 @@ class HartreeFockSummary:
 
 
 @dataclass(frozen=True)
+class Well:
+    centre: list[float]
+    electrons: Estimate
+
+
+@dataclass(frozen=True)
 class OptimizeSummary:
     method: str
     objective: str

@@ -1,5 +1,6 @@
 """Counts of where the electrons are, and how far apart."""
 
+import math
 from typing import NamedTuple
 
 from ..simd import (
@@ -10,6 +11,7 @@ from ..simd import (
     Table,
     Vector,
     components,
+    dot,
     floor,
     inline,
     lane,
@@ -87,3 +89,36 @@ def count(
                     apart = norm(r - snapshots[crowd, snapshot, j]) * (0.5 / reach)
                     row = 2 if (i < up) == (j < up) else 3
                     _count(radial, groups[crowd], spread, row, apart, quadratic)
+
+
+class Borders(NamedTuple):
+    """`Regions`, for the kernel."""
+
+    centres: Table  # [well, axis]
+    offsets: Table
+    edge: Table  # [row, axis]: the middle of its box, and half its size
+
+
+@Kernel
+def count_wells(
+    snapshots: LaneArray, borders: Borders, groups: Table, spread: int, counts: Table
+) -> None:
+    """Adds each electron to counts[group, well], and also to the last column if beyond the edge."""
+    wells = borders.offsets.size
+    for crowd in range(snapshots.shape[0]):
+        for snapshot in range(snapshots.shape[1]):
+            for i in range(snapshots.shape[2]):
+                r, home, least = snapshots[crowd, snapshot, i], splat(0.0), splat(math.inf)
+                for well in range(wells):
+                    offset = r - spread_out(borders.centres, well, r)
+                    power = dot(offset, offset) - borders.offsets[well]
+                    home, least = (
+                        where(power < least, well, home),
+                        where(power < least, power, least),
+                    )
+                excess = abs(r - spread_out(borders.edge, 0, r)) - spread_out(borders.edge, 1, r)
+                beyond = dot(excess, where(excess > 0.0, 1.0, 0.0))
+                for walker in range(WIDTH):
+                    group = groups[crowd] + spread * walker
+                    counts[group, int(lane(home, walker))] += 1
+                    counts[group, wells] += lane(beyond, walker) > 0.0

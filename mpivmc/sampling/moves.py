@@ -24,6 +24,7 @@ from ..systems.hamiltonian import Hamiltonian
 from ..systems.proposals import Proposal
 from ..wavefunction.electrons import Electrons
 from ..wavefunction.trial import Trial
+from .jumps import Jumps
 
 
 class Workspace(NamedTuple):
@@ -33,6 +34,7 @@ class Workspace(NamedTuple):
     electrons: Electrons
     hamiltonian: Hamiltonian
     proposal: Proposal
+    jumps: Jumps
     fixed_node: bool
     stream: LaneArray
     noise: LaneArray  # this sweep's normal deviates
@@ -82,13 +84,15 @@ def move(work: Workspace, i: int) -> tuple[Real, Real]:
     noise = read_vector(work.noise, i, old)
     aim = proposal.aim(old, gradient_of_u + determinant.log_gradient(i, i))
     new, log_g_forward = proposal.draw(aim, noise, work.stream)
+    new = work.jumps.jump(i, new, work.stream)
 
     electrons.try_out(i, new)
     ratio, gradient_of_d = determinant.propose(electrons, i)
     prefactor = determinant.squared_modulus(ratio) * proposal.normalisation_ratio(old, new)
     threshold = log_threshold(work, prefactor)
     u_new, gradient_of_u = factor.after_move(electrons, i)
-    log_g_back = proposal.log_density(proposal.aim(new, gradient_of_u + gradient_of_d), old)
+    aim = proposal.aim(new, gradient_of_u + gradient_of_d)
+    log_g_back = proposal.log_density(aim, work.jumps.shifted(i, old, 1.0))
 
     # The probability is prefactor * exp(exponent).
     exponent = 2.0 * (u_new - u_old) + (log_g_back - log_g_forward)
@@ -136,7 +140,8 @@ class AllAtOnce(NamedTuple):
             for i in range(electrons.number):
                 aim = work.proposal.aim(self.position[i], self.gradient[i])
                 noise = read_vector(work.noise, i, self.position[i])
-                electrons.position[i] = work.proposal.draw(aim, noise, work.stream)[0]
+                new = work.proposal.draw(aim, noise, work.stream)[0]
+                electrons.position[i] = work.jumps.jump(i, new, work.stream)
         trial.rebuild(electrons)
         (log_psi, sign), found = trial.logarithm(electrons), measure(work)
         if first:
@@ -161,8 +166,9 @@ class AllAtOnce(NamedTuple):
         for i in range(work.electrons.number):
             old, new = self.position[i], work.electrons.position[i]
             prefactor *= proposal.normalisation_ratio(old, new)
-            exponent += proposal.log_density(proposal.aim(new, work.trial.gradient[i]), old)
-            exponent -= proposal.log_density(proposal.aim(old, self.gradient[i]), new)
+            back, forth = work.jumps.shifted(i, old, 1.0), work.jumps.shifted(i, new, -1.0)
+            exponent += proposal.log_density(proposal.aim(new, work.trial.gradient[i]), back)
+            exponent -= proposal.log_density(proposal.aim(old, self.gradient[i]), forth)
             noise = read_vector(work.noise, i, old)
             squared += dot(noise, noise)
         return prefactor, exponent, squared

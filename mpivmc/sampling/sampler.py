@@ -17,6 +17,7 @@ from ..wavefunction.trial import trial
 from . import kernels
 from .columns import ACCEPTANCE, ENERGY, column_count
 from .crowds import Crowds
+from .jumps import jumps
 from .kernels import Trajectory, Values
 from .moves import AllAtOnce, Mover, OneByOne, Workspace
 
@@ -37,6 +38,7 @@ class _Sweeper:
                 electrons(system),
                 hamiltonian(system.terms()),
                 system.proposal(Step("importance", 1.0), ansatz.backflow),
+                jumps(system, Step("importance", 1.0)),
                 fixed_node=False,
                 stream=LaneArray(4, bits=True),
                 noise=LaneArray(coordinates + coordinates % 2),
@@ -52,7 +54,9 @@ class _Sweeper:
     ) -> None:
         with in_precision(self._precision):
             proposal = self._system.proposal(step, self._all_at_once)
-            work = self.work._replace(proposal=proposal, fixed_node=step.method == "dmc")
+            work = self.work._replace(
+                proposal=proposal, jumps=jumps(self._system, step), fixed_node=step.method == "dmc"
+            )
             arguments = positions, streams, self._mover, work, trajectory
             if step.method not in self._compiled:
                 self._compiled[step.method] = kernels.advance.compiled_for(*arguments)

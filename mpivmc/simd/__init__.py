@@ -7,7 +7,7 @@ from .arrays import LaneArray, Table
 from .cache_key import processor_name
 from .components import component, inline
 from .conversion import by_crowd, converted, joined
-from .elementary import exp, log, rough_inverse_root
+from .elementary import cos_sin, exp, log, log_of_ordinary, rough_inverse_root
 from .geometry import (
     cofactors,
     components,
@@ -19,6 +19,7 @@ from .geometry import (
     pick,
     product,
     read_vector,
+    trace,
     transpose,
     vector,
 )
@@ -38,6 +39,7 @@ from .lanes import (
 )
 from .precision import DOUBLE, SINGLE, WIDTH, Precision, in_precision
 from .series import Exponents, powers, spread_out
+from .splines import locate, spline, spline_frame
 from .streams import fill_normal, seed_stream, uniform
 
 __all__ = [
@@ -59,6 +61,7 @@ __all__ = [
     "component",
     "components",
     "converted",
+    "cos_sin",
     "dimensions",
     "dot",
     "exp",
@@ -69,7 +72,9 @@ __all__ = [
     "inline",
     "joined",
     "lane",
+    "locate",
     "log",
+    "log_of_ordinary",
     "norm",
     "outer",
     "pick",
@@ -80,8 +85,11 @@ __all__ = [
     "rough_inverse_root",
     "seed_stream",
     "splat",
+    "spline",
+    "spline_frame",
     "spread_out",
     "sqrt",
+    "trace",
     "transpose",
     "uniform",
     "vector",

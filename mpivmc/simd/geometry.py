@@ -98,6 +98,12 @@ def identity_like(_: Any, v: Any) -> Any:
 
 
 @intrinsic
+def trace(_: Any, m: Any) -> Any:
+    diagonal = slice(None, None, m.shape[0] + 1)
+    return m.shaped()(m), _generator(lambda do, m: functools.reduce(do.add, m[diagonal]))
+
+
+@intrinsic
 def transpose(_: Any, m: Any) -> Any:
     size = m.shape[0]
     return m(m), _generator(lambda _, m: [x for column in range(size) for x in m[column::size]])

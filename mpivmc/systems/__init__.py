@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 # A folder, and the class in its keys.py. Among those of one `kind`, the last to claim a job wins.
 _BUILT_IN = {
     "dot": "DotKeys",
+    "trap": "TrapKeys",
     "atom": "AtomKeys",
 }
 _registered: dict[str, type[SystemKeys]] = {}

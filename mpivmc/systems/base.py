@@ -18,7 +18,7 @@ from ..wavefunction.ansatz import Ansatz
 from ..wavefunction.blocks import Block
 from ..wavefunction.particles import Particles
 from ..wavefunction.terms import correlation_blocks
-from .grids import DensityGrid, rounded
+from .grids import Box, DensityGrid, rounded
 
 if TYPE_CHECKING:
     from ..wavefunction.factors import Factor
@@ -54,6 +54,11 @@ class System(Particles, abc.ABC):
 
     # The Hamiltonian's terms beside the kinetic energy. A kind may add to these two.
     term_names: ClassVar[tuple[str, ...]] = ("external", "repulsion")
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the user should know of what was read, though it can be run."""
+        return []
 
     # Scales
 
@@ -125,6 +130,11 @@ class System(Particles, abc.ABC):
     def starting_positions(self, generator: np.random.Generator) -> np.ndarray:
         """One walker's [electron, axis], with the spin-up electrons first."""
 
+    @property
+    def well_centres(self) -> np.ndarray | None:
+        """[well, axis], if there may be barriers that VMC's walkers have to jump."""
+        return None
+
     def proposal(self, step: Step, all_at_once: bool) -> Proposal:
         from .proposals import Langevin, Uniform
 
@@ -148,3 +158,7 @@ class System(Particles, abc.ABC):
     def density_grid(self, outermost: float) -> DensityGrid:
         """A grid that holds nearly all the density, from the outermost electron's mean radius."""
         return DensityGrid(self.middle, rounded(outermost + 3.0 * self.length))
+
+    def potential_map(self) -> tuple[Box, np.ndarray] | None:
+        """The external potential in the cells of a box, for the report to draw."""
+        return None

@@ -14,6 +14,21 @@ class Box:
     lower: tuple[float, ...]
     upper: tuple[float, ...]
     bins: tuple[int, ...]
+    is_plane: bool = False  # a square in 2D, stored as a `Plane` and not as `Cells`
+
+    def middles(self) -> np.ndarray:
+        """[*bins, axis]: the middle of each cell."""
+        fractions = (np.moveaxis(np.indices(self.bins), 0, -1) + 0.5) / self.bins
+        return self.lower + fractions * np.subtract(self.upper, self.lower)
+
+
+@dataclass(frozen=True)
+class Regions:
+    """A point belongs to the well with the least |r - centre|^2 - offset."""
+
+    centres: tuple[tuple[float, ...], ...]
+    offsets: tuple[float, ...]
+    edge: tuple[tuple[float, ...], ...] | None  # two corners, beyond which the potential is a wall
 
 
 @dataclass(frozen=True)
@@ -24,6 +39,7 @@ class DensityGrid:
     reach: float
     quadratic: bool = False  # bins that widen outwards resolve both an atom's core and its tail
     box: Box | None = None
+    regions: Regions | None = None
 
     @property
     def edges(self) -> np.ndarray:

@@ -12,6 +12,7 @@ from pydantic import Field, model_validator
 from ..keys.faults import Fault, MissingFile
 from ..keys.section import DERIVED, Only, Section
 from ..keys.values import FileName, Scale, Spelled, Truth, between, named_numbers, whole
+from ..units import Units
 
 if TYPE_CHECKING:
     from ..records import Tree
@@ -23,7 +24,9 @@ Spin = Annotated[
     Field(description="Electrons up minus electrons down. By default, as in Hund's rule"),
 ]
 Interaction = Annotated[Truth, Field(description="Whether the electrons repel each other")]
-ParameterGroup = Literal["alpha", "beta", "one_body", "two_body", "three_body", "backflow"]
+ParameterGroup = Literal[
+    "alpha", "beta", "envelope", "one_body", "two_body", "three_body", "backflow"
+]
 SCALES = ("pair_scale", "centre_scale")
 
 _ALPHA = Only(lambda trial: trial.has_alpha, "does not apply to {0.orbitals} orbitals")
@@ -193,6 +196,11 @@ class SystemKeys(Section):
     @property
     def largest_spin(self) -> int:
         return self.electrons
+
+    @property
+    def units(self) -> Units:
+        """Those of the job and its output."""
+        return Units()
 
     @property
     def label(self) -> str:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ..units import Units
+
 
 class Centre(NamedTuple):
     """A nucleus or a well. The Jastrow factor and backflow are sums over these."""
@@ -23,6 +25,10 @@ class Particles:
         return self.up + self.down
 
     @property
+    def units(self) -> Units:
+        return Units()
+
+    @property
     def centres(self) -> tuple[Centre, ...]:
         return (Centre((0.0,) * self.dimensions),)
 
@@ -40,3 +46,8 @@ class Particles:
     def pair_cusps(self) -> tuple[float, float]:
         """d ln|Psi| / dr where two electrons meet, for equal and for opposite spins."""
         return 1 / (self.dimensions + 1), 1 / (self.dimensions - 1)
+
+    @property
+    def pair_cores(self) -> tuple[float, float]:
+        """The lengths over which those cusps are rounded off, where the repulsion is softened."""
+        return 0.0, 0.0

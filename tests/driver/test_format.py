@@ -15,6 +15,7 @@ import mpivmc
 from mpivmc.driver.calculation import State
 from mpivmc.hartree_fock.solution import HartreeFock
 from mpivmc.records import fields_of
+from mpivmc.systems.trap.solution import Outline, Solution
 
 # Commit 9e3914c wrote these. Never write them anew: later formats get files of their own.
 MOMENTS = "first-warm-up", "optimize", "warm-up", "vmc", "dmc-equilibration", "dmc", "finished"
@@ -165,4 +166,6 @@ def test_the_manual_states_the_layout():
         for path in re.findall(r"`(.*?)`", paths)
     }
     assert dict(layout(State, "state/")).items() <= stated.items()
+    assert dict(layout(Outline, "state/trap/")).items() <= stated.items()
+    assert dict(layout(Solution, "state/trap_orbitals/")).items() <= stated.items()
     assert stated["state/hartree_fock/"] == set(fields_of(HartreeFock))

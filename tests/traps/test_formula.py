@@ -8,15 +8,15 @@ from hypothesis import strategies as st
 from mpivmc.errors import InputError
 from mpivmc.systems.trap.formula import DEEPEST, LONGEST, parse
 from mpivmc.systems.trap.program import assemble
-from mpivmc.systems.trap.units import Units
+from mpivmc.units import Units
 
 POINTS = np.random.default_rng(1).uniform(-2, 2, (40, 3))
 X, Y, Z = POINTS.T
 R = np.linalg.norm(POINTS, axis=1)
 
 
-def program(text, dimensions=3, units=None, **constants):
-    return assemble(parse(text, dimensions, constants), dimensions, constants, units or Units())
+def program(text, dimensions=3, length=1.0, **constants):
+    return assemble(parse(text, dimensions, constants), dimensions, constants, length)
 
 
 @pytest.mark.parametrize(
@@ -78,8 +78,9 @@ def test_any_text_gives_a_program_or_a_message(text):
 
 def test_a_material_makes_it_take_nm_and_give_mev():
     gaas = Units.of_material(0.067, 12.4)
-    assert gaas[:2] == pytest.approx((11.85719874141992, 9.793727478724776), rel=1e-9)
-    in_mev = program("k * r^2 + x", units=gaas, k=0.01)(POINTS / gaas.length) * gaas.energy
+    hartree, bohr = gaas.coupling**2, gaas.length / gaas.coupling
+    assert (hartree, bohr) == pytest.approx((11.85719874141992, 9.793727478724776), rel=1e-9)
+    in_mev = program("k * r^2 + x", length=gaas.length, k=0.01)(POINTS / gaas.length)
     assert in_mev == pytest.approx(0.01 * R**2 + X)
 
 

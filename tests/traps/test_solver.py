@@ -10,14 +10,14 @@ from mpivmc.systems.trap.program import assemble
 from mpivmc.systems.trap.search import Filling, lowest_state
 from mpivmc.systems.trap.survey import survey
 from mpivmc.systems.trap.tables import slowest_time, starting_points, tabulate
-from mpivmc.systems.trap.units import Units
 from mpivmc.systems.trap.wells import find_wells
+from mpivmc.units import Units
 
 QUARTIC = "((x^2 - 4)^2 / 16 + y^2) / 2"
 
 
 def surveyed(text, dimensions=2):
-    return survey(assemble(parse(text, dimensions, []), dimensions, {}, Units()), Units())
+    return survey(assemble(parse(text, dimensions, []), dimensions, {}), Units())
 
 
 def charges(found, mesh, state):
@@ -143,7 +143,7 @@ def test_tables_hold_the_oscillator_and_fall_all_the_way_out():
     tables = tabulate(found, mesh, state, None)
 
     def logarithm(points):
-        return tables.logarithms(points)[..., 0] - (points - tables.middle) ** 2 @ tables.widths / 2
+        return tables.envelopes(points)[..., 0]
 
     near = np.random.default_rng(0).uniform(-1.5, 1.5, (100, 2))
     assert np.ptp(logarithm(near) + near**2 @ [0.5, 1]) < 2e-3
@@ -158,9 +158,11 @@ def test_tables_hold_the_oscillator_and_fall_all_the_way_out():
 def test_a_triplet_in_a_separable_trap_has_its_exact_node_at_any_angle():
     along, across = "(0.8 * x + 0.6 * y)", "(0.8 * y - 0.6 * x)"
     found = surveyed(f"(({along}^2 - 4)^2 / 16 + {across}^2) / 2 - {along} / 8")
-    ratios = tabulate(found, *lowest_state(found, Filling(2, 0, True)), None).ratios
+    tables = tabulate(found, *lowest_state(found, Filling(2, 0, True)), None)
     s, t = np.meshgrid(np.linspace(-3, 3, 13), np.linspace(-2, 2, 9), indexing="ij")
-    values = ratios(np.stack([0.8 * s - 0.6 * t, 0.6 * s + 0.8 * t], axis=-1))
+    values = tables.splines(tables.ratios)(
+        np.stack([0.8 * s - 0.6 * t, 0.6 * s + 0.8 * t], axis=-1)
+    )
     angle = np.unwrap(np.arctan2(values[..., 1], values[..., 0]), axis=0)
     assert np.ptp(angle, axis=1).max() < 2e-3
     assert abs(np.sign(np.diff(angle[:, 4])).sum()) == 12

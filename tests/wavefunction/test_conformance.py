@@ -15,6 +15,7 @@ from mpivmc.systems.base import Step
 
 FLEXIBLE, HARTREE_FOCK = {"jastrow": "flexible"}, {"orbitals": "hartree-fock"}
 BACKFLOW = FLEXIBLE | {"backflow": True}
+TILTED = "((x^2 - 4)^2 / 16 + y^2) / 2 - x / 20"
 
 
 def case(name, system, wavefunction=None, long=False):
@@ -38,6 +39,11 @@ CASES = [
     case("backflow open shell", dot(5), BACKFLOW),
     case("several centres", chain(5), FLEXIBLE | {"alpha": 0.4}),
     case("backflow, several centres", chain(5), BACKFLOW | {"alpha": 0.4}),
+    case("trap", dot(5, potential=TILTED)),
+    case("singlet in a trap", dot(2, potential=TILTED)),
+    case("softened wire", dot(4, omega=[0.5], softening=0.3), long=True),
+    case("backflow trap", dot(5, potential=TILTED), BACKFLOW, long=True),
+    case("3D trap", dot(5, omega=[1, 1.2, 2]), FLEXIBLE, long=True),
     case("Hartree-Fock 3D dot", dot(20, dimensions=3), HARTREE_FOCK, long=True),
     case("Hartree-Fock d", atom("Zn"), HARTREE_FOCK | FLEXIBLE, long=True),
     case("backflow 3D", dot(11, dimensions=3), BACKFLOW, long=True),
@@ -108,6 +114,8 @@ def test_parameter_derivatives_match_finite_differences(subject):
 
 def test_swapping_equal_spins_flips_the_sign(subject):
     sampler, positions = subject
+    if max(sampler.system.up, sampler.system.down) == 1:
+        pytest.skip("no two equal spins")
     swapped = positions.copy()
     swapped[:, [-1, -2]] = positions[:, [-2, -1]]
     before, after = evaluate_with(sampler, positions), evaluate_with(sampler, swapped)

@@ -80,5 +80,5 @@ class Dot(WithHartreeFock):
 
     def density_grid(self, outermost: float) -> DensityGrid:
         reach = rounded(outermost + 3.0 * self.length)
-        plane = Box((-reach,) * 2, (reach,) * 2, (_PLANE_BINS,) * 2)
+        plane = Box((-reach,) * 2, (reach,) * 2, (_PLANE_BINS,) * 2, is_plane=True)
         return DensityGrid(self.middle, reach, box=plane if self.dimensions == 2 else None)

@@ -80,11 +80,11 @@ class Convolution:
         return fft.irfft(waves, self._padded[-1])[..., : self._nodes[-1]]
 
 
-def repulsion(mesh: Mesh, softening: float) -> Convolution:
-    """1 / R with R^2 = r^2 + softening^2, which is 2 / sqrt(pi) times the integral of e^(-t^2 R^2).
+def repulsion(mesh: Mesh, coupling: float, softening: float) -> Convolution:
+    """coupling / R, with R^2 = r^2 + softening^2.
 
-    As in Ewald's method, the Gaussians that are wide enough for the mesh are summed on it, and
-    the narrow ones in Fourier space.
+    1 / R is 2 / sqrt(pi) times the integral of exp(-t^2 R^2) over t > 0. As in Ewald's method, the
+    Gaussians that are wide enough for the mesh are summed on it, and the rest in Fourier space.
     """
     split = 0.4 / mesh.spacing.max()
 
@@ -99,4 +99,5 @@ def repulsion(mesh: Mesh, softening: float) -> Convolution:
     for exponent, weight in zip(t, weights * np.exp(-((t * softening) ** 2)), strict=True):
         narrow = np.exp(-((convolution.wave_number / (2 * exponent)) ** 2))
         convolution.transform += weight * narrow / mesh.spacing.prod()
+    convolution.transform *= coupling
     return convolution

@@ -18,13 +18,16 @@ class PairTerm(NamedTuple):
     beta: float  # near its best value
 
     @staticmethod
-    def suiting(dimensions: int, electrons: int, softening: float, omega: float) -> "PairTerm":
-        equal = 1 / (dimensions + 1)
-        # On a line, u' is the integral of the repulsion, which grows as a logarithm.
-        opposite = 1 / (dimensions - 1) if dimensions > 1 else math.asinh(omega**-0.5 / softening)
+    def suiting(
+        dimensions: int, electrons: int, coupling: float, softening: float, omega: float
+    ) -> "PairTerm":
+        equal, opposite = 1 / (dimensions + 1), 1 / max(dimensions - 1, 1)
+        if dimensions == 1 and softening:  # u' is then the integral of the repulsion
+            opposite = math.asinh(omega**-0.5 / softening)
         cores = softening * equal * (dimensions + 2), softening * opposite * dimensions
-        beta = (0.27 if dimensions == 3 else 0.41) * (electrons / 2) ** 0.25 * omega**0.4
-        return PairTerm((equal, opposite), cores, float(f"{beta:.5g}"))
+        beta = (0.27 if dimensions == 3 else 0.41) * (electrons / 2) ** 0.25
+        beta *= coupling * (omega / coupling**2) ** 0.4  # as fitted to circular dots
+        return PairTerm((coupling * equal, coupling * opposite), cores, beta)
 
     def at(self, channel: int, distance: np.ndarray) -> np.ndarray:
         softened = np.hypot(distance, self.cores[channel])

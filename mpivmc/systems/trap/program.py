@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 
 from .formula import Item
-from .units import Units
 
 ADD, SUBTRACT, MULTIPLY, DIVIDE, MIN, MAX, ABS, SQRT, EXP, LOG, SIN = range(11)
 _UFUNCS: tuple[np.ufunc, ...] = (
@@ -136,11 +135,11 @@ class _Builder:
 
 
 def assemble(
-    formula: list[Item], dimensions: int, constants: Mapping[str, float], units: Units
+    formula: list[Item], dimensions: int, constants: Mapping[str, float], length: float = 1.0
 ) -> Program:
-    """The program of a formula written in `units`. It takes effective bohrs and gives hartrees."""
+    """The program of a formula. It takes positions in units of `length`."""
     builder = _Builder()
-    axes = [builder.emit(MULTIPLY, _Result(-1 - axis), units.length) for axis in range(dimensions)]
+    axes = [builder.emit(MULTIPLY, _Result(-1 - axis), length) for axis in range(dimensions)]
     squared = functools.reduce(
         functools.partial(builder.emit, ADD), (builder.power(axis, 2.0) for axis in axes)
     )
@@ -155,4 +154,4 @@ def assemble(
             stack[-2:] = [squared]  # spares the root
         else:
             stack[-count:] = [builder.operate(text, stack[-count:])]
-    return builder.finish(builder.emit(DIVIDE, stack.pop(), units.energy), dimensions)
+    return builder.finish(stack.pop(), dimensions)

@@ -33,6 +33,7 @@ class Filling:
     down: int
     repel: bool
     softening: float = 0.0
+    restricted: bool = False  # if so, no guess but the most symmetric one is tried
 
     @property
     def counts(self) -> list[int]:
@@ -44,8 +45,7 @@ class Filling:
 
 def lowest_state(survey: Survey, filling: Filling) -> tuple[Mesh, State]:
     """Raises an `InputError` if the trap does not hold the electrons."""
-    depth = survey.rim - survey.depths[0]
-    level = min(filling.guessed_level(survey), survey.rim - min(0.1 * depth, survey.quantum))
+    level = survey.below_rim(filling.guessed_level(survey))
     fermi = survey.highest_level(max(filling.counts), 0) - survey.highest_level(1, 0)
     spacing = np.pi / (4.5 / survey.lengths + np.sqrt(2 * fermi))
     solver = _solver(survey, filling, _mesh(survey, level, 4.0, spacing))
@@ -106,7 +106,7 @@ def _unresolved(state: State) -> np.ndarray:
 
 
 def _solver(survey: Survey, filling: Filling, mesh: Mesh) -> Solver:
-    kernel = repulsion(mesh, filling.softening) if filling.repel else None
+    kernel = repulsion(mesh, survey.units.coupling, filling.softening) if filling.repel else None
     return Solver(mesh, survey.values_on(mesh), kernel, survey.quantum)
 
 
@@ -118,7 +118,7 @@ def _search(solver: Solver, survey: Survey, filling: Filling) -> State:
     levels = alone.relax([guesses.noise(most + 2)], 1, _ROUGH * 1e-2).sets[0]
     sets = [levels[:count] for count in filling.counts[: 2 - paired]]
     best = solver.relax(sets, 1 + paired, _ROUGH * 1e-2)
-    if not filling.repel:
+    if filling.restricted or not filling.repel:
         return best
 
     def improve(sets: list[np.ndarray]) -> bool:
@@ -152,7 +152,7 @@ def _is_round(density: np.ndarray, mesh: Mesh) -> bool:
 
 class _Guesses:
     def __init__(self, solver: Solver, survey: Survey) -> None:
-        self.solver, self.lengths = solver, survey.lengths
+        self.solver, self.lengths, self.coupling = solver, survey.lengths, survey.units.coupling
         self.random = np.random.default_rng(0)  # the orbitals do not depend on the job's seed
 
     def smooth(self, count: int) -> np.ndarray:
@@ -183,7 +183,8 @@ class _Guesses:
             fields[i] = exclusion[i] = 0
             felt = fields.sum(axis=0) + exclusion[np.equal(spins, spin)].sum(axis=0)
             nodes[i] = np.argmin(self.solver.potential + felt)
-            fields[i] = (((mesh.points - mesh.point(nodes[i])) ** 2).sum(-1) + core**2) ** -0.5
+            squared = ((mesh.points - mesh.point(nodes[i])) ** 2).sum(axis=-1)
+            fields[i] = self.coupling / np.sqrt(squared + core**2)
             exclusion[i] = self.solver.quantum * self.cloud(nodes[i])
         clouds = np.array([self.cloud(node) for node in nodes])
         clouds *= 1 + 0.1 * self.smooth(len(nodes))

@@ -1,6 +1,6 @@
 """A first look at a potential of unknown place and size: where it is low, and whether it confines.
 
-Everything here is in effective atomic units, and messages are in the job's.
+Lengths are in the kernels' unit, except in messages.
 """
 
 import itertools
@@ -12,10 +12,10 @@ import numpy as np
 from scipy import ndimage
 
 from ...errors import InputError
+from ...units import Units
 from .grid import GridPotential
 from .mesh import Mesh
 from .program import Program
-from .units import Units
 
 Potential: TypeAlias = Program | GridPotential
 
@@ -50,7 +50,16 @@ class Survey:
         quanta = np.indices([per_spin] * len(omegas)).reshape(len(omegas), -1)
         filled = np.sort(omegas @ (quanta + 0.5))[per_spin - 1]
         in_plane = math.prod(np.sort(omegas)[:2]) ** (1 / min(len(omegas), 2))
-        return float(self.depths[0] + filled + 1.2 * (repelling * in_plane) ** (2 / 3))
+        charging = 1.2 * (self.units.coupling * repelling * in_plane) ** (2 / 3)
+        return float(self.depths[0] + filled + charging)
+
+    def below_rim(self, level: float) -> float:
+        """The level, or if that is higher, one that is safely bound."""
+        return min(level, self.rim - min(0.1 * (self.rim - self.depths[0]), self.quantum))
+
+    def mesh_around(self, level: float) -> Mesh:
+        """A mesh that resolves the potential wherever an electron of this energy goes."""
+        return self._probes(*self.box(level, 4.0))
 
     def box(self, level: float, reach: float) -> tuple[np.ndarray, np.ndarray]:
         """The corners of a box outside which an orbital of this energy is under exp(-reach).

@@ -6,10 +6,12 @@ which cubic splines hold exactly, so a coarse table serves and no tail can chang
 
 import functools
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 from scipy import linalg
 
+from ...records import Stored
 from .hartree_fock import State, mean_field, mix
 from .mesh import Mesh, Splines, resample
 from .operators import Convolution
@@ -27,17 +29,31 @@ _STARTS = 512
 class Tables:
     """u = logarithms + c compensations - sum over axes of widths (r - middle)^2 / 2.
 
-    Beyond the tables, the splines are level and the Gaussian is the tail.
+    Each table has the coefficients of `Splines` on one mesh. Beyond it they are level, and the
+    Gaussian is the tail. Spins that share their orbitals share a row.
     """
 
-    logarithms: Splines  # [spin]
-    compensations: Splines  # [spin]: minus the mean of the pair terms that an electron there has
-    widths: np.ndarray  # [axis]
-    ratios: Splines  # [orbital]: those of spin up, then of spin down unless they are the same
+    low: Annotated[np.ndarray, Stored("low")]
+    spacing: Annotated[np.ndarray, Stored("spacing")]
+    widths: Annotated[np.ndarray, Stored("widths")]
+    logarithms: Annotated[np.ndarray, Stored("logarithms")]  # [spin, *nodes]
+    # [spin, *nodes]: minus the mean of the pair terms that an electron there has
+    compensations: Annotated[np.ndarray, Stored("compensations")]
+    ratios: Annotated[np.ndarray, Stored("ratios")]  # [orbital, *nodes], spin up first
+    # [1, *nodes]: t, for a singlet of two electrons in the orbitals exp(u + t) and exp(u - t)
+    imbalance: Annotated[np.ndarray | None, Stored("imbalance")]
+
+    def splines(self, coefficients: np.ndarray) -> Splines:
+        return Splines(self.low, self.spacing, coefficients)
 
     @property
     def middle(self) -> np.ndarray:
-        return (self.logarithms.low + self.logarithms.high) / 2
+        return (self.low + self.splines(self.logarithms).high) / 2
+
+    def envelopes(self, points: np.ndarray) -> np.ndarray:
+        """[..., spin]: u at points[..., axis], for c = 0."""
+        gaussian = -0.5 * (points - self.middle) ** 2 @ self.widths
+        return self.splines(self.logarithms)(points) + gaussian[..., None]
 
 
 def tabulate(survey: Survey, solved_on: Mesh, state: State, pair: PairTerm | None) -> Tables:
@@ -65,16 +81,20 @@ def tabulate(survey: Survey, solved_on: Mesh, state: State, pair: PairTerm | Non
         sets = [envelope * ratio for envelope, ratio in zip(envelopes, ratios, strict=True)]
         compensations = _compensations(mesh, sets, state.filling, pair)
 
+    def table(values: np.ndarray) -> np.ndarray:
+        return Splines.through(values, mesh).levelled().coefficients
+
+    imbalance = None
+    if [len(each) for each in ratios] == [1, 1]:
+        imbalance = table(np.diff(logarithms + compensations, axis=0) / 2)
+        logarithms, compensations = logarithms.mean(0)[None], compensations.mean(0)[None]
+
     highest, half = logarithms.max(axis=0), (mesh.high - mesh.low) / 2
     drops = [highest.max() - highest.take([0, -1], axis).max() for axis in range(axes)]
     widths = 2 * np.array(drops) / half**2
-    gaussian = -0.5 * (mesh.points - mesh.low - half) ** 2 @ widths
-    return Tables(
-        Splines.through(logarithms - gaussian, mesh).levelled(),
-        Splines.through(compensations, mesh).levelled(),
-        widths,
-        Splines.through(np.concatenate(ratios), mesh).levelled(),
-    )
+    logarithms += 0.5 * (mesh.points - mesh.low - half) ** 2 @ widths
+    tables = table(logarithms), table(compensations), table(np.concatenate(ratios))
+    return Tables(mesh.low - 2 * mesh.spacing, mesh.spacing, widths, *tables, imbalance)
 
 
 def _compensations(mesh: Mesh, sets: list[np.ndarray], filling: int, pair: PairTerm) -> np.ndarray:

@@ -2,9 +2,11 @@
 
 import itertools
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 
+from ...records import Stored
 from .mesh import Mesh
 from .survey import Survey
 
@@ -19,8 +21,9 @@ class Wells:
     between two neighbours on the top of their barrier.
     """
 
-    centres: np.ndarray  # [well, axis]: the middle of its low part, and so of a ring
-    offsets: np.ndarray
+    # [well, axis]: the middle of its low part, and so of a ring
+    centres: Annotated[np.ndarray, Stored("centres")]
+    offsets: Annotated[np.ndarray, Stored("offsets")]
 
     def holding(self, points: np.ndarray) -> np.ndarray:
         """The number of the well of each of points[..., axis]."""

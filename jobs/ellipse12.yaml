@@ -1,0 +1,8 @@
+# Twelve electrons in an elliptic GaAs dot, in meV.
+system:
+  kind: dot
+  electrons: 12
+  omega: [3, 4]
+  material: GaAs
+optimize:
+vmc:

@@ -1,0 +1,291 @@
+"""A trap's keys, defaults and rules. It is written `kind: dot`, and told from one by its keys."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from ...errors import InputError
+from ...keys.faults import Fault, quote
+from ...keys.section import DERIVED, Only, Section
+from ...keys.values import FileName, Number, Scale, Spelled, between, named_numbers, whole
+from ...units import Units
+from ..dot.keys import shell_sizes
+from ..keys import Interaction, Spin, SystemKeys, WavefunctionKeys, hund_spin, tidy
+from .file_units import ENERGIES, ENERGY_SYNONYMS, LENGTH_SYNONYMS, LENGTHS
+from .formula import RESERVED, parse
+
+if TYPE_CHECKING:
+    from ...records import Tree
+    from .potentials import Source
+    from .system import Trap
+
+MATERIALS = {"GaAs": (0.067, 12.4), "Si": (0.19, 11.7)}  # effective mass, permittivity
+
+_FORMULA = Only(lambda keys: isinstance(keys.potential, str), "applies only to a formula", {})
+_GRID = Only(lambda keys: isinstance(keys.potential, GridFile), "applies only to a grid")
+_HARMONIC = Only(lambda keys: keys.potential is None, "is not used beside a potential")
+
+
+def _one_for_each_axis(omegas: tuple[float, ...]) -> tuple[float, ...]:
+    if not 1 <= len(omegas) <= 3:
+        raise ValueError("lists one value for each axis; to run several, list them under scan")
+    return omegas
+
+
+def _rising(ends: tuple[float, float]) -> tuple[float, float]:
+    if ends[0] >= ends[1]:
+        raise ValueError(f"has the window [{ends[0]:g}, {ends[1]:g}]; write the lower end first")
+    return ends
+
+
+def _formula_text(value: Any) -> Any:
+    return str(value) if isinstance(value, int | float) else value
+
+
+Omegas = Annotated[tuple[Scale, ...], AfterValidator(_one_for_each_axis)]
+Interval = Annotated[tuple[Number, Number], AfterValidator(_rising)]
+
+
+class Material(Section):
+    """A semiconductor with one isotropic band."""
+
+    mass: Annotated[float, between(1e-3, 100)] = Field(description="In electron masses")
+    permittivity: Annotated[float, between(0.1, 1e5)] = Field(description="Relative to the vacuum")
+    g: Number | None = Field(None, description="The g-factor, which matters only in a field")
+
+
+class Window(Section):
+    """The part of a grid to keep, in the job's unit of length."""
+
+    x: Interval | None = Field(None, description="The lowest and the highest x")
+    y: Interval | None = Field(None, description="The lowest and the highest y")
+    z: Interval | None = Field(None, description="The lowest and the highest z")
+
+
+class GridFile(Section):
+    """A potential on a rectilinear grid."""
+
+    file: FileName = Field(description="CSV or other text, or .npz")
+    length: (
+        Annotated[Literal["bohr", "m", "um", "nm", "angstrom"], Spelled(**LENGTH_SYNONYMS)] | None
+    ) = Field(None, description="The unit of the file's coordinates")
+    energy: (
+        Annotated[
+            Literal["hartree", "J", "eV", "meV", "ueV", "V", "mV"], Spelled(**ENERGY_SYNONYMS)
+        ]
+        | None
+    ) = Field(None, description="The unit of the file's values. Volts flip the sign")
+    window: Window | None = Field(None, description="The part of the grid to keep")
+
+
+class TrapWavefunction(WavefunctionKeys):
+    orbitals: Annotated[
+        Literal["hartree-fock", "restricted", "one-electron"],
+        Spelled(hf="hartree-fock", uhf="hartree-fock", rhf="restricted", oscillator="one-electron"),
+    ] = Field(
+        DERIVED,
+        description="A trap's orbitals. By default restricted for three or more electrons in one "
+        "well, else hartree-fock",
+    )
+
+    def fill_defaults(self) -> None:
+        if self.lacks("orbitals"):
+            assert isinstance(self.system, TrapKeys)
+            self.fill(orbitals=self.system.default_orbitals())
+        super().fill_defaults()
+
+    @property
+    def has_alpha(self) -> bool:
+        return True
+
+    @property
+    def parameter_groups(self) -> tuple[str, ...]:
+        has_envelope = self.jastrow != "none" and self.system.has_repulsion
+        return super().parameter_groups + ("envelope",) * has_envelope
+
+
+class TrapKeys(SystemKeys):
+    """Electrons in any trap."""
+
+    noun = "a trap"
+    wavefunction = TrapWavefunction
+
+    kind: Annotated[Literal["dot"], Spelled(quantum_dot="dot")] = Field(description="A quantum dot")
+    electrons: Annotated[int, whole(1, 60)] = Field(
+        description="The number of electrons in a trap", examples=[2]
+    )
+    omega: Annotated[Scale | Omegas, _HARMONIC] = Field(
+        DERIVED, description="A harmonic trap's frequency, or a list with one for each axis"
+    )
+    potential: Annotated[str, BeforeValidator(_formula_text)] | GridFile | None = Field(
+        None, description="A formula of x, y, z, r and the constants, or a grid"
+    )
+    constants: Annotated[dict[str, float], named_numbers(), _FORMULA] = Field(
+        {}, description="The formula's named numbers"
+    )
+    material: Annotated[Literal["GaAs", "Si"], Spelled(silicon="Si")] | Material | None = Field(
+        None, description="Puts the job and its output in meV and nm"
+    )
+    softening: Annotated[float, between(0, 1e6)] = Field(
+        0.0, description="The length s in the repulsion 1 / sqrt(r^2 + s^2), which 1D needs"
+    )
+    dimensions: Annotated[int, whole(1, 3)] = Field(
+        DERIVED, description="By default those of omega or the grid; for a formula 2, or 3 with z"
+    )
+    spin: Spin = Field(
+        DERIVED, description="Up minus down. By default 0 or 1; with one omega, as in Hund's rule"
+    )
+    interaction: Interaction = True
+    grid_digest: Annotated[str, _GRID] = Field(
+        DERIVED, description="Recorded from the grid's file, so that a run never resumes on another"
+    )
+
+    @classmethod
+    def claims(cls, keys: Mapping[str, Any]) -> bool:
+        own = {"potential", "constants", "material", "softening"}
+        return bool(own & keys.keys()) or isinstance(keys.get("omega"), list | tuple)
+
+    @property
+    def units(self) -> Units:
+        if isinstance(self.material, Material):
+            return Units.of_material(self.material.mass, self.material.permittivity)
+        return Units.of_material(*MATERIALS[self.material]) if self.material else Units()
+
+    @property
+    def label(self) -> str:
+        if isinstance(self.potential, GridFile):
+            details = [self.potential.file]
+        elif self.potential is None:
+            listed = self.omega if isinstance(self.omega, tuple) else [self.omega]
+            unit = " meV" * (self.material is not None)
+            details = [f"omega = {' x '.join(f'{omega:g}' for omega in listed)}{unit}"]
+        else:
+            details = [f"{name} = {value:g}" for name, value in list(self.constants.items())[:4]]
+        material = f" in {self.material}" * isinstance(self.material, str)
+        return self.labelled(f"{self.dimensions}D trap{material}", *details)
+
+    @property
+    def warnings(self) -> list[str]:
+        used = re.findall(r"\w+", self.potential) if isinstance(self.potential, str) else []
+        return [
+            f"The potential does not use the constant {quote(name)}."
+            for name in self.constants
+            if name not in used
+        ]
+
+    def fill_defaults(self) -> None:
+        self.fill(omega=1.0)
+        if isinstance(self.potential, GridFile):
+            self._check_units(self.potential)
+            if self.lacks("dimensions", "grid_digest"):
+                from .potentials import read
+
+                grid, digest = self._or_fault(read, self._source())
+                self.fill(dimensions=len(grid.axes), grid_digest=digest)
+        elif isinstance(self.potential, str):
+            has_z = re.search(r"(?<![^\W\d])z(?!\w)", self.potential)
+            self.fill(dimensions=3 if has_z else 2)
+        self.fill(dimensions=len(self.omega) if isinstance(self.omega, tuple) else 2)
+        if self.potential is None and not isinstance(self.omega, tuple):
+            self.fill(spin=hund_spin(self.electrons, shell_sizes(self.dimensions)))
+        self.fill(spin=self.electrons % 2)
+
+    def _check_units(self, grid: GridFile) -> None:
+        atomic = [grid.length in (None, "bohr"), grid.energy in (None, "hartree")]
+        if self.material is None and not all(atomic):
+            raise Fault(
+                "system.potential",
+                f"is in {grid.energy if atomic[0] else grid.length}, which needs a material to "
+                "give the electrons' mass and repulsion; add one, as in 'material: GaAs'",
+            )
+        if self.material is not None and any(atomic):
+            part, known = ("length", LENGTHS) if atomic[0] else ("energy", ENERGIES)
+            raise Fault(
+                "system.potential",
+                f"needs the file's unit of {part}, one of {', '.join(list(known)[1:])}, as in "
+                "{file: gates.csv, length: nm, energy: meV}",
+            )
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if isinstance(self.omega, tuple) and len(self.omega) != self.dimensions:
+            problem = f"lists {len(self.omega)} value(s) for {self.dimensions} dimension(s)"
+            raise Fault("system.omega", f"{problem}; give one for each axis")
+        if self.dimensions == 1 and self.has_repulsion and not self.softening:
+            problem = "is needed in 1D, where the bare repulsion has no finite mean"
+            raise Fault("system.softening", f"{problem}; give the wire's width, as in 0.25")
+        for name in self.constants:
+            if name in RESERVED or not name.isidentifier():
+                problem = "is taken" if name in RESERVED else "is not a name of letters and digits"
+                raise Fault("system.constants", f"{quote(name)} {problem}; choose another")
+        if isinstance(self.potential, str):
+            if re.search(r"(?i)\.(csv|npz|npy|txt|dat|tsv)$", self.potential.strip()):
+                problem = f"is a formula; for a grid, write {{file: {self.potential.strip()}}}"
+                raise Fault("system.potential", problem)
+            self._or_fault(parse, self.potential, self.dimensions, self.constants)
+        return self
+
+    def check_wavefunction(self, trial: WavefunctionKeys) -> None:
+        if trial.jastrow != "none" and not self.interaction:
+            problem = "has no repulsion to make up for in a trap without interaction"
+            raise Fault("wavefunction.jastrow", f"{problem}; set it to none")
+
+    def default_orbitals(self) -> str:
+        """Within one well, broken symmetry only mimics what the Jastrow factor does better."""
+        is_crowded = self.electrons > 2 and len(self._surveyed().centres) == 1
+        return "restricted" if is_crowded else "hartree-fock"
+
+    def default_beta(self, orbitals: str) -> float:
+        return tidy(self._surveyed().pair_term.beta / self.units.length)
+
+    def default_scales(self) -> dict[str, float]:
+        trap = self._surveyed()
+        length = 1.5 * self.units.length / trap.typical_omega**0.5
+        in_each_well = max(self.electrons / len(trap.centres), 1)
+        return {"pair_scale": tidy(length), "centre_scale": tidy(length * in_each_well**0.25)}
+
+    def build(self) -> Trap:
+        try:
+            return self._surveyed()
+        except Fault as fault:  # the job has been read by now, so nothing else would catch it
+            raise InputError(str(fault)) from None
+
+    def _surveyed(self) -> Trap:
+        from .system import surveyed
+
+        return self._or_fault(surveyed, self._source(), *self._electrons())
+
+    def restore(self, groups: Tree) -> Trap:
+        from .system import restored
+
+        return restored(self._source(find_file=False), *self._electrons(), groups)
+
+    def _electrons(self) -> tuple[int, int, bool, float]:
+        return self.up, self.down, self.interaction, self.softening / self.units.length
+
+    def _source(self, find_file: bool = True) -> Source:
+        from .potentials import FileSource, Source
+
+        if isinstance(grid := self.potential, GridFile):
+            file = None
+            if find_file:
+                path = self.locate(grid.file, "system.potential")
+                window = [getattr(grid.window, axis, None) for axis in "xyz"]
+                file = FileSource.at(path, grid.length, grid.energy, tuple(window))
+            return Source(self.dimensions, self.units, file=file)
+        if isinstance(self.potential, str):
+            return Source(self.dimensions, self.units, self.potential, (*self.constants.items(),))
+        omegas = self.omega if isinstance(self.omega, tuple) else (self.omega,) * self.dimensions
+        return Source(self.dimensions, self.units, omegas=omegas)
+
+    @staticmethod
+    def _or_fault(function: Any, *arguments: Any) -> Any:
+        """Gives a message about the potential its place in the job."""
+        try:
+            return function(*arguments)
+        except InputError as error:
+            raise Fault("system.potential", str(error).removeprefix("the potential ")) from None
