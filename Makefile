@@ -4,7 +4,8 @@ RANKS ?= 2
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo install test test-long test-slurm test-lowest lint benchmark validate validate-traps
+.PHONY: demo install test test-long test-slurm test-lowest lint benchmark validate validate-traps \
+	validate-molecules
 
 demo: $(READY)
 	$(BIN)/mpiexec -n $(RANKS) $(BIN)/mpivmc run jobs/dot6.yaml --fresh
@@ -42,3 +43,6 @@ validate: $(READY)
 
 validate-traps: $(READY)
 	$(BIN)/mpiexec -n $(RANKS) $(BIN)/python analysis/validate_traps.py $(ARGS)
+
+validate-molecules: $(READY)
+	$(BIN)/mpiexec -n $(RANKS) $(BIN)/python analysis/validate_molecules.py $(ARGS)

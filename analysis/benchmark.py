@@ -11,7 +11,7 @@ from pathlib import Path
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
-from benchmarks import floor, moves, precision, ranks, rivals, start, traps
+from benchmarks import floor, molecules, moves, precision, ranks, rivals, start, traps
 
 from mpivmc.simd import processor_name
 
@@ -20,6 +20,7 @@ PARTS = {
     "extras": moves.report_extras,
     "precision": precision.report,
     "traps": traps.report,
+    "molecules": molecules.report,
     "floor": floor.report,
     "ranks": ranks.report,
     "scaling": ranks.report_scaling,

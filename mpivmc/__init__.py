@@ -1,4 +1,4 @@
-"""Real-space quantum Monte Carlo for quantum dots and atoms."""
+"""Real-space quantum Monte Carlo for quantum dots, atoms and molecules."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .running import run
     from .statistics.blocking import block
     from .statistics.estimate import Estimate
+    from .systems.molecule.sources import from_pyscf
 
 # Imported on first use: signal handlers and BLAS settings must be in place before numpy and numba.
 _HOMES = {
@@ -23,6 +24,7 @@ _HOMES = {
     "Result": "results.result",
     "block": "statistics.blocking",
     "evaluate": "evaluation",
+    "from_pyscf": "systems.molecule.sources",
     "load": "results.result",
     "load_all": "results.result",
     "read_series": "readers.series_file",
@@ -40,6 +42,7 @@ __all__ = [
     "__version__",
     "block",
     "evaluate",
+    "from_pyscf",
     "load",
     "load_all",
     "read_series",

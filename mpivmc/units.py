@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 # CODATA 2018
 _HARTREE_IN_MEV = 27211.386245988
-_BOHR_IN_NM = 0.0529177210903
+BOHR_IN_NM = 0.0529177210903
 
 
 class Units(NamedTuple):
@@ -23,7 +23,7 @@ class Units(NamedTuple):
     def of_material(mass: float, permittivity: float) -> "Units":
         """meV and nm, for an effective mass in electron masses and a relative permittivity."""
         coupling = (_HARTREE_IN_MEV * mass) ** 0.5 / permittivity
-        return Units("meV", "nm", _BOHR_IN_NM * (_HARTREE_IN_MEV / mass) ** 0.5, coupling)
+        return Units("meV", "nm", BOHR_IN_NM * (_HARTREE_IN_MEV / mass) ** 0.5, coupling)
 
     @property
     def names(self) -> dict[str, str]:

@@ -42,6 +42,10 @@ def atom(element, **keys):
     return {"kind": "atom", "element": element, **keys}
 
 
+def molecule(geometry, **keys):
+    return {"kind": "molecule", "geometry": geometry, "unit": "bohr", **keys}
+
+
 def run(system, output=None, seed=1, sampling=None, **sections):
     job = {"system": system, "sampling": {"seed": seed, **(sampling or {})}, **sections}
     return mpivmc.run(job, output, quiet=True)

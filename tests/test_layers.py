@@ -11,7 +11,13 @@ LAYERS = [
     "results", "ensembles", "methods", "driver", "report", "running", "evaluation", "cli",
     "__init__", "__main__",
 ]  # fmt: skip
-OWNERS = {"mpi4py": "parallel", "numba": "simd", "llvmlite": "simd", "h5py": "storage"}
+OWNERS = {
+    "mpi4py": ["parallel"],
+    "numba": ["simd"],
+    "llvmlite": ["simd"],
+    "h5py": ["storage", "readers"],
+    "pyscf": ["systems"],
+}
 
 
 def imports():
@@ -35,4 +41,4 @@ def test_imports_point_downward():
 
 def test_specialist_libraries_stay_in_their_packages():
     users = {(name[0], part) for part, name in imports() if name[0] in OWNERS}
-    assert users == set(OWNERS.items())
+    assert users == {(library, part) for library, parts in OWNERS.items() for part in parts}

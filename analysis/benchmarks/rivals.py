@@ -11,6 +11,7 @@ import venv
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from .molecules import WATER, waters
 from .timing import (
     SCRATCH,
     Timing,
@@ -78,6 +79,9 @@ def report_yardstick(source: Path) -> None:
             job = in_precision(pade_job(name), precision)
             compare(f"{name}, {precision}", job, lambda name=name: ask(name), turns=5)
         compare("Ne, ours flexible", optimised("Ne", "flexible"), lambda: ask("Ne"), turns=7)
+        for precision in "double", "mixed":
+            job = in_precision(waters(1), precision)
+            compare(f"Ne, ours flexible water, {precision}", job, lambda: ask("Ne"), turns=5)
 
 
 def report_peers() -> None:
@@ -96,3 +100,4 @@ def report_peers() -> None:
     with rival(home / "bin" / "python", "-u", here / "peer_pyqmc.py", folder=SCRATCH) as ask:
         for name in "Be", "Ne":
             compare(name, optimised(name, "flexible"), lambda name=name: ask(name), turns=3)
+        compare("Water, neither optimised", waters(1), lambda: ask(WATER), turns=3)

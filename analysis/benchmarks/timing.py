@@ -51,7 +51,7 @@ def timing_of(result: mpivmc.Result) -> Timing:
     return Timing(1e9 * stage.seconds / moves, 1 / (stage.energy.error**2 * stage.seconds * ranks))
 
 
-def timer(job: dict[str, Any], seconds: float = 0.7) -> Timer:
+def timer(job: dict[str, Any], seconds: float = 0.7, pilot: int = 20_000) -> Timer:
     """Each call runs VMC with a new seed, for about so long."""
     seeds = itertools.count()
 
@@ -61,8 +61,8 @@ def timer(job: dict[str, Any], seconds: float = 0.7) -> Timer:
             job | {"vmc": {"samples": int(samples)}, "sampling": sampling}, quiet=True
         )
 
-    pilot = run(20_000).vmc
-    return lambda: timing_of(run(seconds * pilot.samples / pilot.seconds))
+    first = run(pilot).vmc
+    return lambda: timing_of(run(seconds * first.samples / first.seconds))
 
 
 def dmc_timer(job: dict[str, Any], time_step: float, samples: float) -> Timer:

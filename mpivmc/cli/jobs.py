@@ -71,7 +71,7 @@ def check(options: Namespace) -> None:
     needs, warnings = [], list(job.skipped)
     for point in points:
         source = starting_point(point).source  # refuses a bad start_from or coefficient
-        warnings += point.system.warnings + point.system.build().warnings
+        warnings += point.warnings + point.system.build().warnings
         warnings += source.warnings if source else []
         walkers = point.sampling.walkers
         needs.append(bytes_needed(point, automatic_walkers(1) if walkers == "auto" else walkers))

@@ -8,6 +8,7 @@ from ..errors import InputError
 
 PAGE = (".html", ".htm")
 FIGURE = (".png", ".svg", ".pdf")
+CUBE = (".cube", ".cub")
 TABLE = (".csv", ".txt", ".dat")
 
 _DATA = (".yaml", ".yml", ".json", ".h5", ".hdf5", ".npy", ".npz")
@@ -31,7 +32,7 @@ def check(target: Path | None, extensions: tuple[str, ...], *sources: Path) -> N
         if is_source or is_hdf5(target) or holds_a_job(target):
             raise InputError(f"writing to {target} would destroy data. Choose another name.")
     suffix = target.suffix.lower()
-    misleads = suffix in (*PAGE, *FIGURE, *TABLE, *_DATA, *_OTHER_FORMATS)
+    misleads = suffix in (*PAGE, *FIGURE, *TABLE, *CUBE, *_DATA, *_OTHER_FORMATS)
     if suffix not in extensions and (misleads or extensions == FIGURE):
         choices = f"{', '.join(extensions[:-1])} or {extensions[-1]}"
         raise InputError(f"{target} has the wrong extension for this output. End it in {choices}.")

@@ -11,7 +11,7 @@ from . import jobs, results
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         prog="mpivmc",
-        description="Quantum Monte Carlo for quantum dots and atoms.",
+        description="Quantum Monte Carlo for quantum dots, atoms and molecules.",
         epilog="Exit status: 0 finished; 2 bad input, nothing touched; 75 paused, run again to "
         "go on; 1 anything else.",
     )
@@ -82,6 +82,7 @@ def parser() -> argparse.ArgumentParser:
     add = command(results.density)
     add("file", type=Path, metavar="OUT.h5", help="a result")
     add("--csv", type=Path, metavar="F", help="write it here, rather than print it")
+    add("--cube", type=Path, metavar="F", help="write a 3D system's whole density, for a viewer")
     add("--plot", type=Path, metavar="F", help=plot)
     add(
         "--estimate",

@@ -121,12 +121,13 @@ def _block_series(options: Namespace) -> Blocking:
 
 
 def density(options: Namespace) -> None:
-    """print or draw the radial one-body density"""
+    """print or draw the radial one-body density, or write a cube file"""
     from ..report import tables
     from ..results.curves import ESTIMATES
     from ..results.result import load
 
     outputs.check(options.csv, outputs.TABLE, options.file)
+    outputs.check(options.cube, outputs.CUBE, options.file)
     outputs.check(options.plot, outputs.FIGURE, options.file)
     result = load(options.file)
     if not result.job["sampling"]["densities"]:
@@ -138,6 +139,10 @@ def density(options: Namespace) -> None:
         have = ", ".join(result.densities)
         fix = f"It has: {have}." if have else "Run a vmc or dmc stage first."
         raise InputError(f"{options.file} has no density {estimate!r}. {fix}")
+    if options.cube:
+        _write_cube(options, result, estimate)
+        if not (options.csv or options.plot):
+            return
     profile = getattr(result.densities[estimate], options.part)
     if options.plot:
         from ..report import figures, maps
@@ -155,6 +160,18 @@ def density(options: Namespace) -> None:
         sys.stdout.write(text)
     beyond = f"a count of {profile.outside:.2g} lies beyond r = {profile.edges[-1]:g}"
     print(f"{ESTIMATES[estimate]}; {beyond}.", file=sys.stderr)
+
+
+def _write_cube(options: Namespace, result: Result, estimate: str) -> None:
+    from ..report.cube import cube
+
+    if (axes := result.job["system"]["dimensions"]) != 3:
+        raise InputError(
+            f"a cube file takes a 3D system, and {options.file} is {axes}D. Use --plot."
+        )
+    if options.part != "total":
+        raise InputError("a cube file holds the total density. Leave out --part.")
+    outputs.write(options.cube, cube(result, estimate).encode(errors="replace"))
 
 
 def report(options: Namespace) -> None:

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from ..ensembles import rank_state
+from ..ensembles.dipoles import dipoles_of
 from ..job import Job
 from ..methods.dmc import DmcStage, DmcState
 from ..methods.optimize import OptimizeStage, OptimizeState
@@ -18,7 +19,7 @@ from ..methods.warm_up import WarmUpStage, WarmUpState
 from ..parallel.team import Team
 from ..records import LayoutError, Stored, Tree, fields_of, from_tree, to_tree
 from ..results.result import Result
-from ..results.summaries import HartreeFockSummary
+from ..results.summaries import AtomSummary, HartreeFockSummary
 from ..sampling.crowds import Walkers
 from ..simd import processor_name
 from ..systems.base import System
@@ -99,13 +100,15 @@ class Calculation:
     def result(self, team: Team) -> Result:
         """As of the last `collect`."""
         context, state, findings = self.context, self.state, Findings()
-        findings.warnings += context.job.system.warnings + context.system.warnings
+        findings.warnings += context.job.warnings + context.system.warnings
         findings.warnings += state.source.warnings if state.source else []
         for stage in self.stages:
             stage.report(findings, state.walkers, state.counts)
         if (energy := context.system.hartree_fock_energy) is not None:
             findings.fields["hartree_fock"] = HartreeFockSummary(energy)
         report_wells(findings, context.system)
+        findings.fields["atoms"] = [AtomSummary(*atom) for atom in context.system.atoms] or None
+        findings.fields["dipole"] = dipoles_of(state.counts, context.system) or None
         return Result(
             "finished" if all(stage.finished() for stage in self.stages) else "unfinished",
             context.job.as_dict(),

@@ -95,8 +95,8 @@ def _run_job(job: Job, path: Path | None, invocation: Invocation) -> Result:
             except RunError as error:
                 raise InputError(str(error)) from None
         source = calculation.state.source
-        of_system = job.system.warnings + calculation.context.system.warnings
-        for warning in of_system + (source.warnings if source else []) + changes:
+        known = job.warnings + calculation.context.system.warnings
+        for warning in known + (source.warnings if source else []) + changes:
             invocation.display.note(f"warning: {warning}")  # before the time is spent
         _warn_of_idle_ranks(calculation, invocation)
         team, deadline = invocation.team, invocation.deadline

@@ -12,6 +12,7 @@ from ..sampling import histograms
 from ..simd import LaneArray, Table
 from ..systems.base import System
 from ..systems.grids import RADIAL_BINS, Box, DensityGrid
+from . import dipoles
 from .rank_state import GROUPS, RankState
 from .wells import charges_of, count_in_wells
 
@@ -27,6 +28,8 @@ def make_room(rank: RankState, stage: str, grid: DensityGrid) -> None:
         if grid.regions:
             columns = len(grid.regions.centres) + 1
             rank.counts[f"{stage}_wells"] = np.zeros((GROUPS, columns), np.int64)
+        if grid.dipole:
+            rank.counts[f"{stage}_dipole"] = np.zeros(dipoles.SHAPE, np.int64)
 
 
 def count_snapshots(
@@ -42,6 +45,9 @@ def count_snapshots(
     rank.sampler.call(histograms.count, snapshots, *where, *counts)
     if grid.regions:
         count_in_wells(rank, f"{stage}_wells", grid.regions, snapshots, *where[2:])
+    if grid.dipole:
+        sums = rank.counts[f"{stage}_dipole"]
+        dipoles.add_positions(sums, grid.middle, snapshots, groups, spread)
 
 
 @functools.lru_cache(maxsize=2)

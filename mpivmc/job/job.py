@@ -69,6 +69,17 @@ class Job:
             keys[key] = bool(self.wavefunction.start_from) and key not in self.given
         return {key for key in keys if keys[key]}
 
+    @property
+    def warnings(self) -> list[str]:
+        """What the user should know of a job that can be run all the same."""
+        raw = (
+            "The trial function's coefficients are all still zero, so its VMC energy is poor and "
+            "its DMC slow. Add 'optimize:' to the job, or a wavefunction.start_from."
+        )
+        return self.system.warnings + [raw] * (
+            self.wavefunction.needs_optimising and not self.optimize
+        )
+
     def flat(self) -> dict[str, Any]:
         """By dotted key, all that applies, except what a scan sets and the defaults that follow."""
         if not self.scan:

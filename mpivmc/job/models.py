@@ -47,7 +47,10 @@ def read_sections(given: Given, folder: Path) -> dict[str, Any]:
     for name, model in models_of(kind).items():
         for key in keys[name]:
             _check_declared(kind, name, key)
-        if name not in STAGES or name in (stages or ["vmc"]):
+        if name in STAGES and not stages:
+            optimises = sections["wavefunction"].needs_optimising and "optimize" not in given
+            stages = ["optimize"] * optimises + ["vmc"]
+        if name not in STAGES or name in stages:
             sections[name] = model.read(keys[name], folder=folder, **sections)
     return sections
 

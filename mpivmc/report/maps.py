@@ -33,7 +33,7 @@ def _radial_figure(results: list[Result], title: str) -> tuple[Figure, Any, bool
     label = f"density ({per_volume(length, axes_counts.pop())})"
     label = f"electrons per unit of radius (1/{length})" if by_radius else label
     figure, axes = new_figure(title, f"distance from the centre ({length})", label)
-    if has_nuclei:
+    if has_nuclei and not any(result.atoms for result in results):
         axes.set_xscale("log")
     return figure, axes, by_radius
 

@@ -8,7 +8,7 @@ import yaml
 from matplotlib.figure import Figure
 
 from ..results.result import Result
-from . import cells, figures, maps, tables
+from . import cells, figures, maps, molecules, tables
 
 _MOST_IN_DETAIL = 12  # beyond so many results, only the comparison has figures
 
@@ -58,6 +58,9 @@ def _details(result: Result, with_figures: bool) -> Iterator[str]:
     for warning in unfinished + result.warnings:
         yield f'<p class="warning">{escape(warning)}</p>'
     head, *stages = map(_table, tables.sections(result))
+    if result.atoms:
+        header, *atoms = molecules.atom_rows(result)
+        stages.append(_table(atoms, header))
     yield f'{head}<div class="row">{"".join(stages)}</div>'
     if with_figures:
         yield _gallery(_figures(result))
@@ -84,12 +87,14 @@ def _figures(result: Result) -> Iterator[Figure]:
         if len(result.dmc.runs) > 1:
             yield figures.time_step_fit(result)
     if estimate := result.best_densities:
+        if result.atoms:
+            yield molecules.molecule(result, estimate)
         yield maps.radial_density(result, estimate)
         if result.job["system"]["electrons"] > 1:
             yield maps.pair_distances(result, estimate)
         if result.densities[estimate].plane:
             yield maps.plane(result, estimate)
-        if result.densities[estimate].cells:
+        if result.densities[estimate].cells and not result.atoms:
             yield from cells.figures(result, estimate)
 
 

@@ -12,6 +12,8 @@ from ..units import Units
 
 Rows = list[list[str]]
 
+_INCIDENTAL = ("sampling.seed", "system.fingerprint")
+_DEBYE = 2.541746  # in one e bohr
 _VMC_ESTIMATES = ("energy", "variance", "kinetic", "external", "repulsion", "pair_distance")
 
 
@@ -50,9 +52,8 @@ def sections(result: Result) -> list[Rows]:
         head.append(
             ["optimisation", f"{stage.method} on the {stage.objective}: {verdict}, {spent}"]
         )
-    return [
-        rows for rows in (head, _vmc_rows(result), _dmc_rows(result), _well_rows(result)) if rows
-    ]
+    stages = (rows_of(result) for rows_of in (_vmc_rows, _dmc_rows, _well_rows, _dipole_rows))
+    return [rows for rows in (head, *stages) if rows]
 
 
 def _precision(stage: VmcSummary | DmcSummary) -> str:
@@ -114,6 +115,13 @@ def _has_material(results: Mapping[str, Result]) -> bool:
     return any(result.units != Units().names for result in results.values())
 
 
+def _dipole_rows(result: Result) -> Rows:
+    return [
+        [f"dipole, {name}", f"{d.length} e bohr = {d.length * _DEBYE} D; x {d.x}, y {d.y}, z {d.z}"]
+        for name, d in (result.dipole or {}).items()
+    ]
+
+
 def trace_names(result: Result, chosen: str) -> Rows:
     """Rows that say what an energy trace is, and which others the result has."""
     meanings = {"vmc": "the VMC energy"}
@@ -128,7 +136,7 @@ def trace_names(result: Result, chosen: str) -> Rows:
 def varying_keys(results: Iterable[Result]) -> list[str]:
     """The job keys in which results differ, the system's first. Seeds do not count."""
     jobs = [result.job_keys() for result in results]
-    shared = [key for key in jobs[0] if key != "sampling.seed" and all(key in job for job in jobs)]
+    shared = [key for key in jobs[0] if key not in _INCIDENTAL and all(key in job for job in jobs)]
     return [key for key in shared if any(job[key] != jobs[0][key] for job in jobs)]
 
 
@@ -164,12 +172,16 @@ def full_precision(results: Mapping[str, Result]) -> list[list[Any]]:
     keys |= dict.fromkeys(varying_keys(results.values()))
     has_material = _has_material(results)
     wells = max(len(result.wells or []) for result in results.values())
+    has_dipoles = any(result.dipole for result in results.values())
 
     def row(name: str, result: Result) -> dict[str, Any]:
         values = {"file": name, "status": result.status, "seed": result.seed}
         values |= {key: result.job_keys().get(key) for key in keys}
         values |= {key: result.parameters.get(key) for key in ("alpha", "beta")}
         estimates = {key: getattr(result.vmc, key, None) for key in _VMC_ESTIMATES}
+        if has_dipoles:
+            best = next(reversed((result.dipole or {}).values()), None)
+            estimates["dipole"] = best and best.length
         for key, estimate in (estimates | {"dmc_energy": result.dmc and result.dmc.energy}).items():
             values[key], values[f"{key}_error"] = (
                 getattr(estimate, part, None) for part in ("mean", "error")

@@ -15,7 +15,16 @@ from ..statistics.blocking import Blocking
 from ..statistics.estimate import Estimate
 from ..units import Units
 from .curves import ESTIMATES, Densities, History, PotentialMap, Trace
-from .summaries import DmcRun, DmcSummary, HartreeFockSummary, OptimizeSummary, VmcSummary, Well
+from .summaries import (
+    AtomSummary,
+    Dipole,
+    DmcRun,
+    DmcSummary,
+    HartreeFockSummary,
+    OptimizeSummary,
+    VmcSummary,
+    Well,
+)
 
 _ARRAYS = ("history", "traces", "densities", "potential")
 _NO_STAGE = "Run a vmc or dmc stage first."
@@ -53,6 +62,9 @@ class Result:
     wells: list[Well] | None = None
     beyond_edge: float | None = None  # the electrons outside the potential's grid
     potential: PotentialMap | None = field(default=None, repr=False)
+    # Molecules only. The dipole goes by the names of `densities`.
+    atoms: list[AtomSummary] | None = None
+    dipole: dict[str, Dipole] | None = None
 
     @property
     def energy(self) -> Estimate | None:

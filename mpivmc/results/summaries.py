@@ -17,6 +17,23 @@ class Well:
 
 
 @dataclass(frozen=True)
+class AtomSummary:
+    symbol: str
+    charge: int  # 0 for a ghost
+    position: list[float]  # in bohr
+
+
+@dataclass(frozen=True)
+class Dipole:
+    """In e bohr, about the origin. Noise adds to a `length` that is no larger than its error."""
+
+    x: Estimate
+    y: Estimate
+    z: Estimate
+    length: Estimate
+
+
+@dataclass(frozen=True)
 class OptimizeSummary:
     method: str
     objective: str

@@ -209,6 +209,17 @@ def across(_: Any, x: Any) -> Any:
 
 
 @intrinsic
+def anywhere(_: Any, mask: Any) -> Any:
+    """Whether it is true in any lane: for skipping work whose result no lane would keep."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = builder.bitcast(values[0], ir.IntType(mask.precision.width))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(mask), generate
+
+
+@intrinsic
 def lane(_: Any, x: Any, number: Any) -> Any:
     """One walker's value."""
     return x.scalar(x, number), lambda c, builder, s, values: builder.extract_element(*values)

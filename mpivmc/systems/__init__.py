@@ -16,6 +16,7 @@ _BUILT_IN = {
     "dot": "DotKeys",
     "trap": "TrapKeys",
     "atom": "AtomKeys",
+    "molecule": "MoleculeKeys",
 }
 _registered: dict[str, type[SystemKeys]] = {}
 

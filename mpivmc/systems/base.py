@@ -9,7 +9,7 @@ from __future__ import annotations
 import abc
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -46,6 +46,12 @@ class Step:
     def drift(self) -> float:
         """What multiplies Langevin's drift."""
         return 0.0 if self.method == "metropolis" else 1.0
+
+
+class PlacedAtom(NamedTuple):
+    symbol: str
+    charge: int  # 0 for a ghost
+    position: list[float]
 
 
 @dataclass(frozen=True)
@@ -123,6 +129,11 @@ class System(Particles, abc.ABC):
     def hartree_fock_energy(self) -> float | None:
         """Of the solved orbitals, if they are those of Hartree-Fock."""
         return None
+
+    @property
+    def atoms(self) -> list[PlacedAtom]:
+        """For the summary, where the job's keys do not show them."""
+        return []
 
     # Sampling
 

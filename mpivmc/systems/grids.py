@@ -40,6 +40,7 @@ class DensityGrid:
     quadratic: bool = False  # bins that widen outwards resolve both an atom's core and its tail
     box: Box | None = None
     regions: Regions | None = None
+    dipole: bool = False  # whether the electrons' mean position is wanted too
 
     @property
     def edges(self) -> np.ndarray:

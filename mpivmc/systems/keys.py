@@ -100,6 +100,11 @@ class WavefunctionKeys(Section):
         return self.jastrow == "flexible" or self.backflow
 
     @property
+    def needs_optimising(self) -> bool:
+        """If so, a job that names no stage optimises before VMC, and one that does not is told."""
+        return False
+
+    @property
     def parameter_groups(self) -> tuple[str, ...]:
         """The names that `optimize.fixed` may list for this trial function."""
         present = {

@@ -17,3 +17,5 @@ class Ansatz:
     backflow_centre_order: int = 0
     pair_scale: float = 1.0
     centre_scale: float = 1.0
+    cusp_correction: bool = False
+    unrestricted: bool = False

@@ -15,6 +15,7 @@ import mpivmc
 from mpivmc.driver.calculation import State
 from mpivmc.hartree_fock.solution import HartreeFock
 from mpivmc.records import fields_of
+from mpivmc.systems.molecule.orbitals import StoredMolecule
 from mpivmc.systems.trap.solution import Outline, Solution
 
 # Commit 9e3914c wrote these. Never write them anew: later formats get files of their own.
@@ -168,4 +169,5 @@ def test_the_manual_states_the_layout():
     assert dict(layout(State, "state/")).items() <= stated.items()
     assert dict(layout(Outline, "state/trap/")).items() <= stated.items()
     assert dict(layout(Solution, "state/trap_orbitals/")).items() <= stated.items()
+    assert stated["state/molecule/"] == set(fields_of(StoredMolecule))
     assert stated["state/hartree_fock/"] == set(fields_of(HartreeFock))

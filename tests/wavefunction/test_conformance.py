@@ -4,8 +4,9 @@ import functools
 
 import numpy as np
 import pytest
+from molecule_support import BENT
 from outside_kind import chain
-from support import atom, dot
+from support import atom, dot, molecule
 
 from mpivmc.evaluation import evaluate_with, sampler_for
 from mpivmc.sampling import columns
@@ -14,7 +15,7 @@ from mpivmc.simd import WIDTH, Kernel, LaneArray, seed_stream
 from mpivmc.systems.base import Step
 
 FLEXIBLE, HARTREE_FOCK = {"jastrow": "flexible"}, {"orbitals": "hartree-fock"}
-BACKFLOW = FLEXIBLE | {"backflow": True}
+BACKFLOW, PADE = FLEXIBLE | {"backflow": True}, {"jastrow": "pade"}
 TILTED = "((x^2 - 4)^2 / 16 + y^2) / 2 - x / 20"
 
 
@@ -44,6 +45,9 @@ CASES = [
     case("softened wire", dot(4, omega=[0.5], softening=0.3), long=True),
     case("backflow trap", dot(5, potential=TILTED), BACKFLOW, long=True),
     case("3D trap", dot(5, omega=[1, 1.2, 2]), FLEXIBLE, long=True),
+    case("molecule", molecule(BENT, basis="cc-pvtz", spin=2), PADE | {"unrestricted": True}),
+    case("flexible molecule", molecule(BENT, basis="cc-pvdz"), long=True),
+    case("backflow molecule", molecule(BENT, basis="cc-pvtz"), BACKFLOW, long=True),
     case("Hartree-Fock 3D dot", dot(20, dimensions=3), HARTREE_FOCK, long=True),
     case("Hartree-Fock d", atom("Zn"), HARTREE_FOCK | FLEXIBLE, long=True),
     case("backflow 3D", dot(11, dimensions=3), BACKFLOW, long=True),

@@ -21,10 +21,13 @@ class Harmonics(NamedTuple):
     gradient: LaneArray  # [0, harmonic]: one row, as the ladder reads them
 
     def tabulate(self, r: Vector) -> None:
-        linear = min(self.value.size, dimensions(r) + 1)  # these have constant gradients
+        self.tabulate_first(r, self.value.size)
+
+    def tabulate_first(self, r: Vector, count: int) -> None:
+        linear = min(count, dimensions(r) + 1)  # these have constant gradients
         for j in range(1, linear):
             self.value[j] = dot(r, self.gradient[0, j])
-        for j in range(linear, self.value.size):
+        for j in range(linear, count):
             gradient = self.lowering.gradient_of(j, self.value)
             self.gradient[0, j] = gradient
             self.value[j] = dot(r, gradient) * self.inverse_degree[j]

@@ -1,0 +1,92 @@
+"""PySCF's checkpoints, read without PySCF, whose own loader evaluates text from the file."""
+
+import json
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ....errors import InputError
+from ....readers.hdf5 import Contents
+from ..calculation import Atom, Calculation, check_geometry, check_orthonormal
+from ..polynomials import monomials
+from .shells import FileShell, check_shell, check_size, normal_form
+from .words import charged_atom
+
+
+def is_checkpoint(file: Contents) -> bool:
+    return "mol" in file
+
+
+def read_checkpoint(file: Contents) -> Calculation:
+    """An active-space calculation takes the place of the SCF that it started from."""
+    group = "mcscf" if "mcscf/mo_coeff" in file else "scf"
+    shape = (2, -1) if len(file.shape(f"{group}/mo_coeff")) == 3 else (-1,)
+    calculation = pyscf_calculation(
+        file.texts("mol")[0],
+        file.numbers(f"{group}/mo_coeff", *shape, -1),
+        file.numbers(f"{group}/mo_occ", *shape),
+    )
+    if "mcscf/ci" in file:
+        return replace(calculation, determinants=math.prod(file.shape("mcscf/ci")[-2:]))
+    return calculation
+
+
+def pyscf_calculation(mol: str, mo_coeff: np.ndarray, mo_occ: np.ndarray) -> Calculation:
+    """From a molecule's JSON, coefficients [function, orbital] and occupations [orbital].
+
+    For unrestricted orbitals, both have the spin as a further, first axis.
+    """
+    try:
+        atoms, positions, shells = _molecule(json.loads(mol))
+    except InputError:
+        raise
+    except (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError):
+        raise InputError("its `mol` is not a molecule as PySCF writes one") from None
+    basis, conversion = normal_form(positions, shells)
+    if mo_coeff.shape[-2] == 2 * basis.size:
+        raise InputError("its orbitals mix the spins (GHF); use RHF, ROHF or UHF")
+    count = mo_occ.shape[-1]
+    if mo_coeff.shape[-2:] != (basis.size, count) or not 0 < count <= basis.size:
+        raise InputError(f"its orbitals do not fit its basis of {basis.size} functions")
+    orbitals = np.swapaxes(mo_coeff, -1, -2).reshape(-1, basis.size) @ conversion
+    spins = np.arange(len(orbitals)) // count
+    calculation = Calculation(atoms, basis, orbitals, spins, mo_occ.ravel())
+    check_orthonormal(calculation)
+    return calculation
+
+
+def _molecule(mol: dict[str, Any]) -> tuple[list[Atom], np.ndarray, list[FileShell]]:
+    """`_atm` and `_bas` are libcint's tables, which point into the numbers of `_env`."""
+    if mol.get("a") is not None:
+        raise InputError("it is of a periodic system, and only molecules are read")
+    numbers = np.array(mol["_env"], float)
+
+    def stretch(start: int, length: int) -> np.ndarray:
+        if not 0 <= start <= start + length <= len(numbers):
+            raise IndexError
+        return numbers[start : start + length]
+
+    with_potential = {row[0] for row in mol.get("_ecpbas") or []}
+    atoms = []
+    for k, (row, (label, _)) in enumerate(zip(mol["_atm"], mol["_atom"], strict=True)):
+        atom = charged_atom(label, row[0])
+        if k in with_potential or (atom.charge and atom.symbol in (mol.get("_pseudo") or {})):
+            atom = atom._replace(has_pseudopotential=True)
+        atoms.append(atom)
+    positions = np.reshape([stretch(row[1], 3) for row in mol["_atm"]], (-1, 3))
+    check_geometry(atoms, positions)
+
+    shells: list[FileShell] = []
+    for centre, l, primitives, contractions, _, exponents, coefficients, _ in mol["_bas"]:
+        check_shell(l, primitives)
+        check_size(len(shells) + contractions)
+        # p is x, y, z in either kind of basis, and Cartesian d and beyond have no angular norm.
+        cartesian = l < 2 or mol.get("cart", False)
+        functions = monomials(l) if cartesian else range(-l, l + 1)
+        norm = 1.0 if cartesian and l > 1 else math.sqrt((2 * l + 1) / (4 * math.pi))
+        for column in stretch(coefficients, primitives * contractions).reshape(-1, primitives):
+            parts = functions, stretch(exponents, primitives), norm * column
+            shells.append(FileShell(int(centre), l, *parts))
+    return atoms, positions, shells

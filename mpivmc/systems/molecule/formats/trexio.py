@@ -1,0 +1,118 @@
+"""TREXIO files with the HDF5 back end. They state every factor, so nothing is renormalised."""
+
+import numpy as np
+
+from ....errors import InputError
+from ....readers.hdf5 import Contents
+from ..basis import Basis
+from ..calculation import Atom, Calculation, check_geometry, check_orthonormal
+from ..polynomials import monomials
+from .shells import FileShell, alternating, check_shell, check_size, normal_form
+from .words import charged_atom
+
+
+def is_trexio(file: Contents) -> bool:
+    return "nucleus" in file and "metadata" in file
+
+
+def read_trexio(file: Contents) -> Calculation:
+    if "pbc/pbc_periodic" in file and file.integers("pbc/pbc_periodic"):
+        raise InputError("it is of a periodic system, and only molecules are read")
+    if "mo/mo_coefficient_im" in file:
+        raise InputError("its orbitals are complex, and only real orbitals are read")
+    positions = file.numbers("nucleus/nucleus_coord", -1, 3)
+    atoms = _atoms(file, len(positions))
+    check_geometry(atoms, positions)
+    basis, orbitals = _orbitals(file, positions)
+    count = len(orbitals)
+    spins = file.integers("mo/mo_spin", count) if "mo/mo_spin" in file else np.zeros(count, int)
+    if not set(spins) <= {0, 1}:
+        raise InputError("mo/mo_spin holds something other than 0 and 1")
+    determinants = 0
+    if "determinant/determinant_list" in file:
+        determinants = int(file.integers("determinant/determinant_num"))
+    if determinants == 1:
+        rows, spins, occupations = _listed(file, spins)
+        orbitals = orbitals[rows]
+    else:
+        occupations = _occupations(file, spins)
+    calculation = Calculation(atoms, basis, orbitals, spins, occupations, max(determinants, 1))
+    check_orthonormal(calculation)
+    return calculation
+
+
+def _atoms(file: Contents, count: int) -> list[Atom]:
+    charges = file.numbers("nucleus/nucleus_charge", count)
+    labels = file.texts("nucleus/nucleus_label", count)
+    atoms = [charged_atom(*pair) for pair in zip(labels, charges.tolist(), strict=True)]
+    if "ecp/ecp_coefficient" not in file:
+        return atoms
+    terms = file.numbers("ecp/ecp_coefficient", -1)  # PySCF writes zeros for all-electron atoms
+    owners = file.integers("ecp/ecp_nucleus_index", len(terms))[terms != 0]
+    return [a._replace(has_pseudopotential=True) if k in owners else a for k, a in enumerate(atoms)]
+
+
+def _orbitals(file: Contents, positions: np.ndarray) -> tuple[Basis, np.ndarray]:
+    if (kind := file.texts("basis/basis_type")[0]).lower() != "gaussian":
+        raise InputError(f"its basis is of the type {kind[:40]!r}, and only Gaussians are read")
+    degrees = file.integers("basis/basis_shell_ang_mom", -1)
+    check_size(len(degrees))
+    if "basis/basis_r_power" in file and file.numbers("basis/basis_r_power", -1).any():
+        raise InputError("its Gaussians have further powers of r, which are not read")
+    centres = file.integers("basis/basis_nucleus_index", len(degrees))
+    factors = file.numbers("basis/basis_shell_factor", len(degrees))
+    owners = file.integers("basis/basis_shell_index", -1)
+    exponents, coefficients, norms = (
+        file.numbers(f"basis/basis_{name}", len(owners))
+        for name in ("exponent", "coefficient", "prim_factor")
+    )
+    cartesian, shells = bool(file.integers("ao/ao_cartesian")), []
+    for k, l in enumerate(degrees.tolist()):
+        own = owners == k
+        check_shell(l, int(own.sum()))
+        functions = monomials(l) if cartesian else alternating(l)
+        contraction = factors[k] * norms[own] * coefficients[own]
+        shells.append(FileShell(int(centres[k]), l, functions, exponents[own], contraction))
+    basis, conversion = normal_form(positions, shells)
+    orbitals = file.numbers("mo/mo_coefficient", -1, basis.size)
+    if not 0 < len(orbitals) <= 2 * basis.size:
+        raise InputError(f"it has {len(orbitals)} orbitals in {basis.size} functions")
+    orbitals *= file.numbers("ao/ao_normalization", basis.size)
+    by_shell = np.argsort(file.integers("ao/ao_shell", basis.size), kind="stable")
+    return basis, orbitals[:, by_shell] @ conversion
+
+
+def _occupations(file: Contents, spins: np.ndarray) -> np.ndarray:
+    """As stated, or else the first orbitals of each spin."""
+    counts = [int(file.integers(f"electron/electron_{name}_num")) for name in ("up", "dn")]
+    if "mo/mo_occupation" in file:
+        occupations = file.numbers("mo/mo_occupation", len(spins))
+        if abs(occupations.sum() - sum(counts)) > 0.1:
+            raise InputError(f"its occupations do not add up to its {sum(counts)} electrons")
+        return occupations
+    occupations = np.zeros(len(spins))
+    for spin, count in enumerate(counts):
+        own = np.flatnonzero(spins == spin * spins.max())
+        if not 0 <= count <= len(own):
+            raise InputError(f"it has {count} electrons of one spin, and {len(own)} orbitals")
+        occupations[own[:count]] += 1
+    return occupations
+
+
+def _listed(file: Contents, spins: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The file's one determinant, a string of bits for each spin, as unrestricted orbitals.
+
+    Returns their rows among the file's orbitals, their spins and their occupations.
+    """
+    words = file.integers("determinant/determinant_list", 2 * -(-len(spins) // 64))
+    bits = np.unpackbits(words.astype("<i8").view(np.uint8), bitorder="little").reshape(2, -1)
+    rows, occupations = [np.flatnonzero(spins == spin * spins.max()) for spin in (0, 1)], []
+    for own, string in zip(rows, bits, strict=True):
+        chosen = np.flatnonzero(string)
+        if not np.isin(chosen, own).all():  # then they are counted within their spin
+            if chosen.max() >= len(own):
+                raise InputError("its determinant names an orbital that it does not have")
+            chosen = own[chosen]
+        occupations.append(np.isin(own, chosen) * 1.0)
+    spins = np.repeat([0, 1], [len(own) for own in rows])
+    return np.concatenate(rows), spins, np.concatenate(occupations)

@@ -1,0 +1,270 @@
+"""Molecular orbitals on lanes. The basis is data, so one compilation serves every molecule.
+
+With u = r^2, a function R(u) Y(r) of degree l has
+
+    gradient  = R grad Y + 2 R' Y r
+    Laplacian = (4 u R'' + (4 l + 6) R') Y
+
+Each centre's Gaussians are computed once for all its shells, from the widest on, and only until
+one is negligible for every walker. Shells that are left with none are skipped.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...simd import (
+    LaneArray,
+    Matrix,
+    Real,
+    Table,
+    Vector,
+    anywhere,
+    component,
+    components,
+    dot,
+    exp,
+    identity_like,
+    outer,
+    splat,
+    spread_out,
+    sqrt,
+    vector,
+    where,
+    zeros_like,
+)
+from ...wavefunction.orbitals.harmonics import Harmonics, harmonics
+from ...wavefunction.orbitals.rows import Rows
+from ...wavefunction.radial import polynomial
+from .cusps import DEGREE, Corrected
+from .polynomials import racah_factor
+
+# A Gaussian is dropped where its exponent is this far below that of the largest one there.
+NEGLIGIBLE = 32.0
+
+FIRST_GAUSSIAN, FIRST_SHELL = range(2)
+L, SQUARES, FIRST_FUNCTION, FIRST_TERM = range(4)
+
+
+@component
+class RadialParts(NamedTuple):
+    """The radial functions of one centre at a time."""
+
+    centres: Table  # [centre, column], with a last row that ends the ranges
+    shells: Table  # [shell, column], likewise
+    exponents: Table  # [Gaussian]: rising within a centre
+    sources: Table  # [term]: its Gaussian; rising within a shell
+    weights: Table  # [term, derivative]: c, -a c and a^2 c
+    cusp_radii: Table  # [centre], squared
+    polynomials: Table  # [shell, power]
+    gaussians: LaneArray
+    kept: Table  # the shells last found not to be negligible
+    found: LaneArray  # R, R' and R'' of each of those
+
+    def widest(self, centre: int) -> float:
+        return self.exponents[self.centres[centre, FIRST_GAUSSIAN]]
+
+    def kept_shell(self, k: int) -> tuple[int, int]:
+        """Its l, and its first function."""
+        return self.shells[self.kept[k], L], self.shells[self.kept[k], FIRST_FUNCTION]
+
+    def tabulate_gaussians(self, centre: int, u: Real, limit: Real) -> int:
+        """Returns the number of the first that no walker needs."""
+        k, end = self.centres[centre, FIRST_GAUSSIAN], self.centres[centre + 1, FIRST_GAUSSIAN]
+        while k < end:
+            power = self.exponents[k] * u
+            if not anywhere(power < limit):
+                break
+            # Each lane is cut off by itself, so that no walker depends on its neighbours.
+            self.gaussians[k] = where(power < limit, exp(-power), 0.0)
+            k += 1
+        return k
+
+    def contract(self, shell: int, end: int, u: Real) -> Vector:
+        total = zeros_like(self.found[0])
+        term = self.shells[shell, FIRST_TERM]
+        while term < self.shells[shell + 1, FIRST_TERM] and self.sources[term] < end:
+            total += spread_out(self.weights, term, total) * self.gaussians[self.sources[term]]
+            term += 1
+        for _ in range(self.shells[shell, SQUARES]):
+            value, first, second = components(total)
+            total = vector((u * value, u * first + value, u * second + 2.0 * first))
+        return total
+
+    def with_cusp(self, shell: int, r: Real, inverse: Real) -> Vector:
+        value, slope, curvature = polynomial(self.polynomials, shell, DEGREE, r)
+        first = 0.5 * slope * inverse
+        return vector((value, first, (0.25 * curvature - 0.5 * first) * inverse * inverse))
+
+    def tabulate_radial(self, centre: int, u: Real, limit: Real) -> tuple[int, int]:
+        """Fills `kept` and `found`. Returns how many shells they hold, and the highest l."""
+        end, count, highest = self.tabulate_gaussians(centre, u, limit), 0, 0
+        inside = u < self.cusp_radii[centre]
+        near = anywhere(inside)
+        r = inverse = u
+        if near:
+            r = sqrt(u)
+            inverse = 1.0 / r
+        first, last = self.centres[centre, FIRST_SHELL], self.centres[centre + 1, FIRST_SHELL]
+        for shell in range(first, last):
+            term, l = self.shells[shell, FIRST_TERM], self.shells[shell, L]
+            reached = term < self.shells[shell + 1, FIRST_TERM] and self.sources[term] < end
+            corrected = near and l == 0
+            if reached or corrected:
+                radial = self.contract(shell, end, u)
+                if corrected:
+                    radial = where(inside, self.with_cusp(shell, r, inverse), radial)
+                self.kept[count], self.found[count] = shell, radial
+                count, highest = count + 1, max(highest, l)
+        return count, highest
+
+
+@component
+class Gaussians(NamedTuple):
+    positions: LaneArray  # [centre]
+    radial_parts: RadialParts
+    angular: Harmonics
+    filled: Table  # [spin]: the number of orbitals
+    coefficients: Table  # [spin and pair and function, orbital of the pair]
+    size: int  # of the basis
+    numbers: Table  # which functions of one centre are in `functions`
+    functions: LaneArray  # the value, gradient and Laplacian of each
+    pair_sums: LaneArray  # [pair]: the same five for two orbitals
+    sums: LaneArray  # the same memory, as [orbital]
+
+    def needs_laplacians(self) -> bool:
+        return True
+
+    def screening_limit(self, r: Vector) -> Real:
+        """Counts from the largest Gaussian, so that far from the molecule that one is kept."""
+        least = splat(1e30)
+        for centre in range(self.positions.size):
+            offset = r - self.positions[centre]
+            power = self.radial_parts.widest(centre) * dot(offset, offset)
+            least = where(power < least, power, least)
+        return least + NEGLIGIBLE
+
+    def tabulate_functions(self, centre: int, r: Vector, limit: Real) -> int:
+        """Fills `numbers` and `functions`, and returns how many they hold."""
+        parts, u, count = self.radial_parts, dot(r, r), 0
+        shells, highest = parts.tabulate_radial(centre, u, limit)
+        self.angular.tabulate_first(r, (highest + 1) * (highest + 1))
+        for k in range(shells):
+            l, first = parts.kept_shell(k)
+            radial, slope, second = components(parts.found[k])
+            outward, laplacian = (2.0 * slope) * r, 4.0 * u * second + (4 * l + 6) * slope
+            for m in range(2 * l + 1):
+                angular = self.angular.value[l * l + m]
+                x, y, z = components(
+                    radial * self.angular.gradient[0, l * l + m] + angular * outward
+                )
+                self.functions[count] = vector((radial * angular, x, y, z, laplacian * angular))
+                self.numbers[count] = first + m
+                count += 1
+        return count
+
+    def evaluate(self, r: Vector, spin: int, rows: Rows, slot: int) -> None:
+        """Two orbitals at a time, whose ten sums stay in registers."""
+        pairs, limit = (self.filled[spin] + 1) // 2, self.screening_limit(r)
+        two = vector((limit, limit))
+        for pair in range(pairs):
+            self.pair_sums[pair] = zeros_like(self.pair_sums[pair])
+        for centre in range(self.positions.size):
+            count = self.tabulate_functions(centre, r - self.positions[centre], limit)
+            for pair in range(pairs if count else 0):
+                total, start = self.pair_sums[pair], (spin * self.pair_sums.size + pair) * self.size
+                for k in range(count):
+                    weights = spread_out(self.coefficients, start + self.numbers[k], two)
+                    total += outer(weights, self.functions[k])
+                self.pair_sums[pair] = total
+        for j in range(self.filled[spin]):
+            value, x, y, z, laplacian = components(self.sums[j])
+            rows.value[j], rows.laplacian[slot, j] = value, laplacian
+            rows.gradient[slot, j] = vector((x, y, z))
+
+    def curvatures(self, r: Vector, spin: int, metric: Matrix, rows: Rows, slot: int) -> None:
+        parts, angular, limit = self.radial_parts, self.angular, self.screening_limit(r)
+        trace = dot(metric, identity_like(r))
+        for j in range(self.filled[spin]):
+            rows.value[j] = splat(0.0)
+        for centre in range(self.positions.size):
+            offset = r - self.positions[centre]
+            shells, highest = parts.tabulate_radial(centre, dot(offset, offset), limit)
+            angular.tabulate_first(offset, (highest + 1) * (highest + 1))
+            stretched = metric @ offset
+            for k in range(shells):
+                l, first = parts.kept_shell(k)
+                radial, slope, second = components(parts.found[k])
+                bend = 4.0 * second * dot(offset, stretched) + 2.0 * slope * trace
+                for m in range(2 * l + 1):
+                    y = l * l + m
+                    curvature = (
+                        bend * angular.value[y]
+                        + 4.0 * slope * dot(stretched, angular.gradient[0, y])
+                        + radial * angular.lowering.curvature_of(y, metric, angular.gradient, 0)
+                    )
+                    for j in range(self.filled[spin]):
+                        row = (spin * self.pair_sums.size + j // 2) * self.size + first + m
+                        rows.value[j] += self.coefficients[row, j % 2] * curvature
+
+    def add_dilation(self, dilation: Real) -> None:
+        pass
+
+
+def gaussians(corrected: Corrected, up: np.ndarray, down: np.ndarray) -> Gaussians:
+    """From each spin's filled orbitals, [orbital, function], in the basis before its correction."""
+    basis = corrected.basis
+    centres = sorted({shell.centre for shell in basis.shells})
+    positions = LaneArray(len(centres), of=(3,))
+    positions.data[:] = basis.positions[centres, :, None]
+    norms = [racah_factor(s.l, m) for s in basis.shells for m in range(-s.l, s.l + 1)]
+    pairs = (max(len(up), len(down)) + 1) // 2
+    coefficients = np.zeros((2, 2 * pairs, basis.size))
+    for spin, orbitals in enumerate((up, down)):
+        coefficients[spin, : len(orbitals)] = corrected.extend(orbitals) * norms
+    coefficients[np.abs(coefficients) < 1e-15] = 0.0  # rounding's, which would make slow subnormals
+    most, sums = np.bincount(basis.owners).max(), LaneArray(pairs, 2, 5)
+    return Gaussians(
+        positions,
+        _radial_parts(corrected, centres),
+        harmonics(max(shell.l for shell in basis.shells), 3),
+        Table([len(up), len(down)], int),
+        Table(coefficients.reshape(-1, 2, basis.size).transpose(0, 2, 1).reshape(-1, 2)),
+        basis.size,
+        Table(np.zeros(most), int),
+        LaneArray(most, of=(5,)),
+        sums.grouped(2),
+        sums.reshaped(2 * pairs, 5).grouped(1),
+    )
+
+
+def _radial_parts(corrected: Corrected, centres: list[int]) -> RadialParts:
+    basis, starts = corrected.basis, corrected.basis.starts
+    exponents: list[float] = []
+    sources: list[int] = []
+    order: list[int] = []
+    centre_rows, shell_rows, weights = [], [], []
+    for centre in centres:
+        own = [k for k, shell in enumerate(basis.shells) if shell.centre == centre]
+        distinct = sorted({a for k in own for a in basis.shells[k].exponents.tolist()})
+        centre_rows.append((len(exponents), len(order)))
+        for k in own:
+            shell = basis.shells[k]
+            shell_rows.append((shell.l, shell.squares, starts[k], len(sources)))
+            for a, c in sorted(zip(shell.exponents, shell.coefficients, strict=True)):
+                sources.append(len(exponents) + distinct.index(a))
+                weights.append((c, -a * c, a * a * c))
+        exponents += distinct or [1e6]  # a nucleus with no functions has only its cusp's
+        order += own
+    return RadialParts(
+        Table([*centre_rows, (len(exponents), len(order))], int),
+        Table([*shell_rows, (0, 0, 0, len(sources))], int),
+        Table(exponents),
+        Table(sources, int),
+        Table(weights),
+        Table(corrected.radii[centres] ** 2),
+        Table(corrected.polynomials[order]),
+        LaneArray(len(exponents)),
+        Table(np.zeros(len(order)), int),
+        LaneArray(len(order), of=(3,)),
+    )

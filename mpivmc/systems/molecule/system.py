@@ -1,0 +1,118 @@
+"""A molecule's centres, orbitals, scales and density grid."""
+
+from __future__ import annotations
+
+import functools
+import math
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from ...records import Tree
+from ...wavefunction.ansatz import Ansatz
+from ...wavefunction.particles import Centre
+from ..base import PlacedAtom
+from ..grids import Box, DensityGrid, rounded
+from ..nuclear import NuclearSystem
+from .cusps import correct
+from .orbitals import MolecularOrbitals, one_determinant
+from .scf import Scf
+from .start import Start
+
+if TYPE_CHECKING:
+    from ...wavefunction.factors import Factor
+    from ...wavefunction.orbitals.rows import Orbitals
+    from ...wavefunction.parameters import Parameters
+
+_CELLS = 56**3  # in the density's box
+_NOBLE_GASES = (2, 10, 18, 36, 54)
+
+
+@dataclass(frozen=True)
+class Molecule(NuclearSystem):
+    source: MolecularOrbitals | Scf = field(compare=False)  # an `Scf` until it is solved
+
+    @classmethod
+    def of(cls, orbitals: MolecularOrbitals, interaction: bool) -> Self:
+        return cls(len(orbitals.up), len(orbitals.down), 3, interaction, orbitals)
+
+    @classmethod
+    def stored(cls, groups: Tree, interaction: bool) -> Self:
+        return cls.of(MolecularOrbitals.from_tree(groups), interaction)
+
+    @property
+    def solution(self) -> MolecularOrbitals:
+        assert isinstance(self.source, MolecularOrbitals)
+        return self.source
+
+    @property
+    def atoms(self) -> list[PlacedAtom]:
+        pairs = zip(self.source.atoms, self.source.positions.tolist(), strict=True)
+        return [PlacedAtom(atom.symbol, atom.charge, position) for atom, position in pairs]
+
+    @functools.cached_property
+    def charges(self) -> tuple[float, ...]:
+        return tuple(atom.charge for atom in self.atoms if atom.charge)
+
+    @functools.cached_property
+    def centres(self) -> tuple[Centre, ...]:
+        """The nuclei. A ghost only lends its basis functions."""
+        return tuple(
+            Centre(tuple(position), symbol, core_radius=1 / charge)
+            for symbol, charge, position in self.atoms
+            if charge
+        )
+
+    @property
+    def relaxation_time(self) -> float:
+        """A bond's gap is smaller than an atom's, and an anion's outer electron is slower still."""
+        period = 1 + sum(max(self.charges) > gas for gas in _NOBLE_GASES)
+        return (1.0 + period) * (3 if self.electrons > sum(self.charges) else 1)
+
+    def solve(self, ansatz: Ansatz) -> Self:
+        if not isinstance(self.source, Scf):
+            return self
+        calculation = self.source.solve(ansatz.orbitals, ansatz.unrestricted)
+        return replace(self, source=one_determinant(calculation, spin=self.source.spin))
+
+    def groups(self) -> Tree:
+        return self.solution.as_tree()
+
+    @property
+    def hartree_fock_energy(self) -> float | None:
+        return self.solution.hartree_fock_energy
+
+    @property
+    def warnings(self) -> list[str]:
+        return [] if isinstance(self.source, Scf) else self.source.notes
+
+    def orbitals(self, ansatz: Ansatz, parameters: Parameters) -> tuple[Orbitals, Factor]:
+        from ...wavefunction.factors import Unity
+        from .gaussians import gaussians
+
+        own = self.solution
+        corrected = correct(own.basis, own.charges, own.cusp_radii * ansatz.cusp_correction)
+        return gaussians(corrected, own.coefficients[own.up], own.coefficients[own.down]), Unity()
+
+    def orbital_cost(self, ansatz: Ansatz) -> float:
+        return self.solution.basis.size * (2.0 + 0.2 * max(self.up, self.down))
+
+    @functools.cached_property
+    def _start(self) -> Start:
+        return Start.of(self.solution)
+
+    def starting_positions(self, generator: np.random.Generator) -> np.ndarray:
+        return self._start.positions(generator)
+
+    def density_grid(self, outermost: float) -> DensityGrid:
+        """The box has cubic cells, and reaches as far beyond the nuclei on every side."""
+        nuclei = np.array([centre.position for centre in self.centres])
+        farthest = float(np.linalg.norm(nuclei - self.middle, axis=1).max())
+        margin = rounded(3.0 + max(outermost - farthest, 1.0))
+        sides = np.ptp(nuclei, axis=0) + 2 * margin
+        cell = rounded((math.prod(sides) / _CELLS) ** (1 / 3))
+        bins = np.ceil(sides / cell).astype(int)
+        lower = (nuclei.min(axis=0) + nuclei.max(axis=0) - cell * bins) / 2
+        box = Box(*(tuple(each.tolist()) for each in (lower, lower + cell * bins, bins)))
+        return DensityGrid(self.middle, rounded(farthest + 1.5 * margin), box=box, dipole=True)
