@@ -42,7 +42,8 @@ def read_sections(given: Given, folder: Path) -> dict[str, Any]:
     stages = [stage for stage in STAGES if given.get(stage)]
     if not stages and given.get("vmc") is False:
         raise Fault("vmc", "is off, which leaves nothing to run; add optimize, vmc or dmc")
-    keys, sections = _nested(given), dict.fromkeys(SECTIONS)
+    keys = _nested(given)
+    sections: dict[str, Any] = dict.fromkeys(SECTIONS)
     kind = _kind_of(keys["system"])
     for name, model in models_of(kind).items():
         for key in keys[name]:

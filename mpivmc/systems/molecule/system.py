@@ -114,5 +114,6 @@ class Molecule(NuclearSystem):
         cell = rounded((math.prod(sides) / _CELLS) ** (1 / 3))
         bins = np.ceil(sides / cell).astype(int)
         lower = (nuclei.min(axis=0) + nuclei.max(axis=0) - cell * bins) / 2
-        box = Box(*(tuple(each.tolist()) for each in (lower, lower + cell * bins, bins)))
+        upper = lower + cell * bins
+        box = Box(tuple(lower.tolist()), tuple(upper.tolist()), tuple(bins.tolist()))
         return DensityGrid(self.middle, rounded(farthest + 1.5 * margin), box=box, dipole=True)
