@@ -25,7 +25,7 @@ class Probing:
     """How to take the responses of a block's snapshots."""
 
     objective: Objective
-    kinetic: float
+    kinetic: float  # the mean, which tells what is near a node; infinite if no node moves
     key: tuple[int, ...]  # names the block's random displacements
 
     def responses(self, rank: RankState, crowds: range, snapshots: Snapshots) -> np.ndarray:
@@ -77,7 +77,6 @@ class SampleDerivatives(WalkTask):
     stride: int
     free: np.ndarray
     probing: Probing
-    moves_nodes: bool
     scales: np.ndarray | None  # [3, parameter]: roughly, O's mean and spread, and the response's
 
     def shapes(self, rank: RankState) -> Shapes:
@@ -104,9 +103,7 @@ class SampleDerivatives(WalkTask):
     def _take_in(self, rank: RankState, crowds: range, positions: LaneArray) -> np.ndarray:
         snapshots = Snapshots(rank.sampler, positions.reshaped(-1, positions.shape[2]), self.free)
         energy, o = snapshots.energy - self.reference, snapshots.log_derivatives
-        weight = (
-            snapshots.weights(self.probing.kinetic) if self.moves_nodes else np.ones_like(energy)
-        )
+        weight = snapshots.weights(self.probing.kinetic)
         of_variance, responses = self.probing.objective == "variance", None
         if of_variance or self.scales is not None:
             responses = self.probing.responses(rank, crowds, snapshots)

@@ -9,8 +9,8 @@ With the log-derivatives O_k = d ln|Psi| / d p_k and the local energy E_L, in av
 
 An iteration puts one set of parameters on trial. The walkers settle to it, and are sampled. If the
 objective has risen, the step that led there is taken back. If not, the parameters become the job's,
-and the next step follows, until what is left to gain is below the tolerance. A sample costs the
-same few evaluations however many parameters there are. `mpivmc.optimize` has the mathematics.
+and the next step follows, until what is left to gain is below the tolerance. What a sample
+costs in evaluations does not grow with the parameters. `mpivmc.optimize` has the mathematics.
 """
 
 import math
@@ -60,9 +60,7 @@ class Iteration:
 @dataclass
 class OptimizeState:
     search: Annotated[Search | None, Stored("search")] = None
-    free: Annotated[np.ndarray | None, Stored("free")] = (
-        None  # the numbers of those that may change
-    )
+    free: Annotated[np.ndarray | None, Stored("free")] = None  # the parameters that may change
     step: Annotated[float, Stored("step_size")] = 0.0  # the sampler's
     energy: Annotated[float, Stored("energy")] = 0.0
     kinetic: Annotated[float, Stored("kinetic")] = 0.0
@@ -135,11 +133,12 @@ class OptimizeStage:
         )
 
     def _settle(self, team: Team, search: Search) -> None:
-        """Briefly: the gradient is a covariance, which a slightly stale density barely shifts."""
+        """For longer as the iterations grow precise enough to show a stale density."""
         context, state = self.context, self.state
         if self._iterations and not state.iteration.settling:
             team.collective(clone, _TRUSTED, MAIN)
-        needed = math.ceil(4 * tuning.sweeps_to_forget(context, state.step))
+        times = min(max(self._plan(search)[0] / 8, 4), 32)
+        needed = math.ceil(times * tuning.sweeps_to_forget(context, state.step))
         sweeps = min(needed, longest_block(context.system, context.ansatz))
         sums = team.assign(Settle(MAIN, search.trial, self._step, sweeps, state.energy))
         mean, _ = mean_and_error(sums["groups"])
@@ -187,7 +186,6 @@ class OptimizeStage:
                 stride,
                 state.free,
                 self._probing(now.snapshots),
-                bool(self._moves_nodes[state.free].any()),
                 now.scales if is_probing else None,
             )
         )
@@ -298,7 +296,8 @@ class OptimizeStage:
         return np.where(self._positive, search.trial, 1.0)
 
     def _probing(self, *block: int) -> Probing:
-        return Probing(self._keys.objective, abs(self.state.kinetic), (self._iterations, *block))
+        kinetic = abs(self.state.kinetic) if self._moves_nodes[self._unfixed].any() else math.inf
+        return Probing(self._keys.objective, kinetic, (self._iterations, *block))
 
     def _take_products(self, team: Team) -> list[np.ndarray]:
         """Those still on the ranks, and those that checkpoints have collected."""

@@ -4,5 +4,6 @@ responses   what one sample says of the parameters
 moments     the sums over samples, and the gradient and the matrices that they give
 model       the quadratic model of the objective, its noise, and the trust region
 steps       each method's step in that model
+secants     the curvature that a step which overshot has shown
 search      when to average, take more samples, step back, and stop
 """

@@ -17,6 +17,7 @@ from typing import Annotated
 import numpy as np
 
 from ..records import Stored
+from . import secants
 from .model import QuadraticModel, quadratic_model
 from .moments import Derivatives
 from .steps import Memory, Method
@@ -27,6 +28,7 @@ _MOST_SAMPLES = 2**24  # in an iteration whose samples are automatic
 _RELAXATION = 4.0  # extra damping falls by this factor with each step that stands
 _MOST_DAMPING = 1e6  # times the usual
 _MODEL_ERROR = 0.1  # the share of its gain that a whole step misses
+_SURPRISE = 0.5  # the share of an unexpected gain that is expected again
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,8 @@ class Search:
         assert self.last is not None
         self.radius = max(self.last.spread, 0.05 * self.radius) / 3
         self.caution = min(self.caution * _RELAXATION**2, _MOST_DAMPING)
-        self.trial, self.last, self.memory = self.last.origin, None, {}
+        self.memory = {name: kept for name, kept in self.memory.items() if name == "corrections"}
+        self.trial, self.last = self.last.origin, None
 
     def step(self, problem: Problem, now: Measurement, found: Derivatives, samples: int) -> None:
         """Moves on from parameters that have passed their trial, or finds that they will do."""
@@ -109,6 +112,7 @@ class Search:
             self.stiffness = max(self.stiffness / _RELAXATION, 1.0)
             if last.reach > 0.9 and last.before.value - now.value > 0.5 * last.predicted_gain:
                 self.radius *= 2.0
+        secants.correct(found, self.memory)
         model = self._model(problem, found)
         if self.caution == 1 and self._excess(model) <= self._tolerance(problem, model):
             self.converged = True
@@ -117,8 +121,11 @@ class Search:
         model, whole = self._nearly_linear_step(problem, found, model)
         excess, fraction = self._excess(model), self._fraction(model)
         step = self.memory["step"] = fraction * whole
+        secants.expect(self.memory, model, step, signal=fraction)
         covered = np.clip(model.gain_of(whole) / (model.gain or 1.0), 0.0, 1.0)
         left = excess * (1 - covered * fraction * (1 - _MODEL_ERROR * fraction))
+        if last:  # along a curved valley each step brings more into sight, and so will the next
+            left += _SURPRISE * max(excess - last.excess, 0.0)
         tolerance, region = self._tolerance(problem, model), model.region
         is_final = bool(left <= tolerance and self.caution <= _RELAXATION)
         self.last = LastStep(
@@ -132,8 +139,10 @@ class Search:
         )
         self.trial = self._after(problem, step)
         if left > tolerance and not problem.samples_are_fixed:
-            # As many samples as halve the excess, or as bring it safely within the tolerance.
-            wanted = samples * model.noise * min(1 / left, 1.3 / tolerance - 1 / left)
+            # As many samples as halve the excess, or as bring it safely within the tolerance. An
+            # expansion needs many steps to follow its curved valleys; without one, fewer will do.
+            pace = 3.0 if problem.positive.all() else 1.0
+            wanted = samples * model.noise * min(pace / left, 1.3 / tolerance - 1 / left)
             self.samples = math.ceil(
                 min(max(wanted, self.samples), 4 * self.samples, _MOST_SAMPLES)
             )
@@ -150,19 +159,24 @@ class Search:
         """The method's whole step, and the model in which it was found.
 
         Large changes of backflow or of a length may cancel to first order, and not to the second.
-        So they are damped until a step changes ln|Psi| less in second order than in first.
+        So they are damped until a step changes ln|Psi| less in second order than in first. The
+        next step mends most of that, unless this one was large: then only half as much is allowed.
         """
+        allowed = 0.5 if model.gain > 10 * model.noise else 1.0
         for tries_left in reversed(range(5)):
             memory = dict(self.memory)
             whole = model.within_region(problem.method(model, memory))
             step, ratio = self._fraction(model) * whole, 0.0
             if problem.nonlinear.any() and step.any():
                 line = self._after(problem, -step), self.trial, self._after(problem, step)
-                ratio = min(problem.second_difference(*line) / model.region.spread(step), 10.0)
+                first_order = model.region.spread(step)
+                ratio = min(problem.second_difference(*line) / (allowed * first_order), 10.0)
             if ratio <= 1 or not tries_left:
                 break
             self.stiffness = min(max(self.stiffness, self.caution) * 3 * ratio, _MOST_DAMPING)
             model = self._model(problem, found)
+        if ratio < 0.1:
+            self.stiffness /= _RELAXATION
         self.memory = memory
         return model, whole / max(ratio, 1.0)
 

@@ -38,7 +38,8 @@ def sampled(monkeypatch, system, alpha, objective):
     ("system", "alpha", "slope", "curvature"),
     [
         # The Hessian is <|grad O|^2>: the sum of <r^2> in a dot, and the electrons in a 1s shell.
-        (dot(2, interaction=False), 1.3, 1 - 1.3**-2, 2 / 1.3),
+        (OSCILLATOR, 0.6, (1 - 0.6**-2) / 4, 0.5 / 0.6),
+        (dot(6, interaction=False), 1.3, 5 * (1 - 1.3**-2), 10 / 1.3),
         (atom("H"), 0.8, 0.8 - 1, 1),
         (atom("He"), 1.4, 2 * 1.4 - 2 * 27 / 16, 2),
     ],
@@ -46,10 +47,7 @@ def sampled(monkeypatch, system, alpha, objective):
 def test_of_the_energy(monkeypatch, system, alpha, slope, curvature):
     gradient, hessian = sampled(monkeypatch, system, alpha, "energy")
     assert_agrees(gradient, slope, resolving=0.03 * abs(slope))
-    if system["kind"] == "dot":  # its tail, where the drift is large, counts as near a node
-        assert 0.7 * curvature < hessian.mean < curvature
-    else:
-        assert_agrees(hessian, curvature, resolving=0.01 * curvature)
+    assert_agrees(hessian, curvature, resolving=0.02 * curvature)
 
 
 def test_of_the_energy_by_a_parameter_that_moves_the_nodes(monkeypatch):

@@ -24,9 +24,13 @@ def test_a_step_that_made_things_worse_is_taken_back_and_the_next_is_shorter():
     assert search.trial.tolist() == [1, 1] and search.radius == pytest.approx(0.2)
 
 
-def search_a_parabola(method, seed, size=30, tolerance=1e-4):
-    """With a noisy gradient. Returns the excess at the end, and the samples taken."""
+def search_a_parabola(method, seed, size=30, tolerance=1e-4, missed=1.0):
+    """With a noisy gradient, and a Hessian whose first curvature is `missed` times too low.
+
+    Returns the excess at the end, and the samples taken.
+    """
     random, curvatures = np.random.default_rng(seed), np.linspace(1, 4, size)
+    sampled = curvatures / np.where(np.arange(size), 1.0, missed)
     none, damping = np.zeros(size, bool), np.full(size, 1e-9)
     problem = Problem(
         np.arange(size), none, none, damping, 1.0, METHODS[method], tolerance, True, False, None
@@ -39,8 +43,8 @@ def search_a_parabola(method, seed, size=30, tolerance=1e-4):
             curvatures * search.trial + groups.mean(axis=0),
             (groups - groups.mean(axis=0)) / np.sqrt(32 * 31),
             np.eye(size),
-            np.diag(curvatures),
-            np.array([np.ones(size), curvatures]),
+            np.diag(sampled),
+            np.array([np.ones(size), sampled]),
         )
         excess, taken = curvatures @ search.trial**2 / 2, taken + samples
         search.step(problem, Measurement(excess, 1.0, 1.0), found, samples)
@@ -54,6 +58,13 @@ def test_the_tolerance_is_what_is_left_and_few_samples_are_wasted(method):
     """The unit of samples is the least with which any estimator could reach the tolerance."""
     excess, samples = np.mean([search_a_parabola(method, seed) for seed in range(20)], axis=0)
     assert 0.3 < excess < 1.1 and samples < (2 if method in ("newton", "linear") else 4)
+
+
+def test_a_curvature_that_the_hessian_misses_is_learned():
+    """Whole steps with a third of the true curvature would swing ever wider."""
+    found = [search_a_parabola("newton", seed, size=2, missed=3.0) for seed in range(20)]
+    excess, samples = np.mean(found, axis=0)
+    assert excess < 2 and samples < 6
 
 
 def test_the_tolerance_follows_the_target_error_unless_it_is_given():
