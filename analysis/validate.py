@@ -58,6 +58,9 @@ ALL = [
         for n in (12, 20)
         for w in (0.5, 0.1)
     ),
+    Case("dot30-backflow"),
+    Case("dot30-backflow", "system.omega=0.28 optimize.tolerance=2e-3 vmc.target_error=2.5e-3"),
+    Case("dot42-backflow"),
 ]
 
 
@@ -96,7 +99,7 @@ def peer(result: mpivmc.Result, stage: str) -> dict[str, str] | None:
         single = [row for row in references(result, "DMC") if "4 det" not in row["trial_function"]]
         return (exact + single)[0]
     if trial["backflow"]:
-        return (exact + references(result, "VMC-NN"))[0]
+        return (exact + references(result, "VMC-NN") + references(result, "DMC"))[0]
     kind = "single HF" if result.hartree_fock else "Pade"
     alike = [row for row in references(result, "VMC") if kind in row["trial_function"]]
     if trial["jastrow"] == "flexible" and not result.hartree_fock:
