@@ -20,6 +20,7 @@ from mpivmc.systems.trap.solution import Outline, Solution
 
 # Commit 9e3914c wrote these. Never write them anew: later formats get files of their own.
 MOMENTS = "first-warm-up", "optimize", "warm-up", "vmc", "dmc-equilibration", "dmc", "finished"
+SELDOM = ["checkpoint.every=60"]  # their jobs save after every block
 # The exact energy (Taut; Puchalski and Pachucki for Li), and the bias that a test must resolve.
 EXACT = {"dot": (3.0, 4e-3), "atom": (-7.47806, 1e-2)}
 
@@ -44,7 +45,7 @@ def test_format_1_opens_whole_and_resumes(tmp_path, system, moment):
     assert path.read_bytes() == original.read_bytes()
     assert_holds(stored, original)
 
-    resumed = mpivmc.run(stored.job, path, quiet=True)
+    resumed = mpivmc.run(stored.job, path, overrides=SELDOM, quiet=True)
     exact, resolving = EXACT[system]
     assert resumed.status == "finished" and mpivmc.load(path).summary() == resumed.summary()
     assert_agrees(resumed.dmc.energy, exact, resolving=resolving)
@@ -82,7 +83,7 @@ def assert_holds(result, path):
 def test_the_first_format_1_file_resumes_amid_dmc(tmp_path):
     path = shutil.copy(DATA / "format-1.h5", tmp_path)
     stored = mpivmc.load(path)
-    resumed = mpivmc.run(stored.job, path, quiet=True)
+    resumed = mpivmc.run(stored.job, path, overrides=SELDOM, quiet=True)
     assert resumed.dmc.runs[-1].samples > stored.dmc.runs[-1].samples
     assert_agrees(resumed.dmc.energy, 3.0, resolving=3e-3)
 

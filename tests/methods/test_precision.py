@@ -57,7 +57,7 @@ def test_a_resumed_run_keeps_its_precision(tmp_path):
 def test_an_older_file_goes_on_in_double(tmp_path):
     path = shutil.copy(DATA / "format-1" / "atom-warm-up.h5", tmp_path)
     job = mpivmc.load(path).job
-    del job["sampling"]["precision"]
+    del job["sampling"]["precision"], job["checkpoint"]
     resumed = mpivmc.run(job, path, quiet=True)
     assert (resumed.vmc.precision, resumed.dmc.precision) == ("double", "double")
 
