@@ -26,7 +26,7 @@ def check(target: Path | None, extensions: tuple[str, ...], *sources: Path) -> N
     if target is None:
         return
     if os.path.isfile(target):
-        from ..storage.hdf5 import is_hdf5
+        from ..readers.hdf5 import is_hdf5
 
         is_source = any(os.path.exists(each) and target.samefile(each) for each in sources)
         if is_source or is_hdf5(target) or holds_a_job(target):

@@ -51,16 +51,15 @@ def summary(options: Namespace) -> None:
 
 def blocking(options: Namespace) -> None:
     """find the error of a result, or of any series"""
+    from ..readers.hdf5 import is_hdf5
     from ..report import tables
     from ..results.result import load
     from ..statistics.estimate import format_estimate
-    from ..storage.hdf5 import is_hdf5
 
     path = Path(options.file)
     outputs.check(options.plot, outputs.FIGURE, path)
     named, rows, sweeps, unit = {}, [], None, ""
-    # Looking into a pipe would use up its first bytes.
-    if options.file != "-" and os.path.isfile(path) and is_hdf5(path):
+    if options.file != "-" and is_hdf5(path):
         if options.skip or options.weights or options.raw:
             raise InputError(
                 "--skip, --weights and --raw are for other programs' series: a result starts in "

@@ -71,7 +71,7 @@ def holds_a_job(path: Path) -> bool:
 
 def _refuse_an_input(path: Path, job: Job, source: Path | None) -> None:
     """Not even --fresh replaces a job file, or a file that the job reads."""
-    from ..storage.hdf5 import is_hdf5
+    from ..readers.hdf5 import is_hdf5
 
     # A damaged result may still hold its job's text, and --fresh is its cure.
     what, is_result = None, path.suffix == ".h5" or is_hdf5(path)

@@ -10,6 +10,7 @@ import numpy as np
 from ..results.curves import Cells, Densities, Plane, Profile, shell_volumes
 from ..sampling import histograms
 from ..simd import LaneArray, Table
+from ..statistics.groups import mean_and_error
 from ..systems.base import System
 from ..systems.grids import RADIAL_BINS, Box, DensityGrid
 from . import dipoles
@@ -64,16 +65,11 @@ def densities_of(
     """None until two groups have counts, which it takes to have an error."""
     radial = counts.get(f"{stage}_radial", np.zeros((0, 4, 1)))
     snapshots = radial[:, [_UP, _DOWN]].sum(axis=(1, 2)) / system.electrons
-    radial, snapshots = radial[snapshots > 0], snapshots[snapshots > 0]
-    if len(snapshots) < 2:
+    if np.count_nonzero(snapshots) < 2:
         return None
 
     def profile(by_group: np.ndarray, edges: np.ndarray, sizes: np.ndarray) -> Profile:
-        mean = by_group.sum(axis=0) / snapshots.sum()
-        scatter = ((by_group - snapshots[:, None] * mean) ** 2).sum(axis=0)
-        # An empty bin is known to no better than one count.
-        variance = np.maximum(scatter * len(snapshots) / (len(snapshots) - 1), 1.0)
-        error = np.sqrt(variance) / snapshots.sum()
+        mean, error = mean_and_error(by_group, snapshots, resolution=1)  # of one count
         return Profile(edges, mean[:-1] / sizes, error[:-1] / sizes, float(mean[-1]))
 
     length, edges = system.units.length, grid.edges * system.units.length

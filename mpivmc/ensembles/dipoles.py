@@ -12,6 +12,7 @@ import numpy as np
 from ..results.summaries import Dipole
 from ..simd import WIDTH, LaneArray
 from ..statistics.estimate import Estimate
+from ..statistics.groups import mean_and_residuals
 from ..systems.base import System
 from .rank_state import GROUPS
 
@@ -47,7 +48,7 @@ def dipoles_of(counts: dict[str, np.ndarray], system: System) -> dict[str, Dipol
     for name, stage in ("vmc", "vmc"), ("mixed", "dmc"):
         sums = counts.get(f"{stage}_dipole", np.zeros(SHAPE))
         if np.count_nonzero(sums[:, 3]) >= _FEWEST_GROUPS:
-            means[name] = _mean(sums[sums[:, 3] > 0], system)
+            means[name] = _mean(sums, system)
     if len(means) == 2:
         (vmc, vmc_covariance), (mixed, mixed_covariance) = means["vmc"], means["mixed"]
         means["extrapolated"] = _Mean(2 * mixed - vmc, 4 * mixed_covariance + vmc_covariance)
@@ -55,12 +56,10 @@ def dipoles_of(counts: dict[str, np.ndarray], system: System) -> dict[str, Dipol
 
 
 def _mean(sums: np.ndarray, system: System) -> _Mean:
-    offsets, snapshots = sums[:, :3] / _PER_BOHR, sums[:, 3:].astype(float)
-    mean = offsets.sum(axis=0) / snapshots.sum()
-    residuals = (offsets - snapshots * mean) / snapshots.sum()
+    mean, residuals = mean_and_residuals(sums[:, :3] / _PER_BOHR, sums[:, 3])
     nuclear = sum(atom.charge * np.array(atom.position) for atom in system.atoms)
     electronic = mean + system.electrons * np.array(system.middle)
-    return _Mean(nuclear - electronic, residuals.T @ residuals * len(sums) / (len(sums) - 1))
+    return _Mean(nuclear - electronic, residuals.T @ residuals)
 
 
 def _dipole(vector: np.ndarray, covariance: np.ndarray) -> Dipole:

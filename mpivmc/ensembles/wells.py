@@ -7,6 +7,7 @@ import numpy as np
 from ..results.curves import Charges
 from ..sampling import histograms
 from ..simd import LaneArray, Table
+from ..statistics.groups import mean_and_error
 from ..systems.grids import Regions
 from .rank_state import RankState
 
@@ -31,11 +32,7 @@ def _borders(regions: Regions) -> histograms.Borders:
 def charges_of(counts: np.ndarray, regions: Regions, electrons: int) -> Charges:
     """From counts[group, well], of which at least two groups have any."""
     snapshots = counts[:, :-1].sum(axis=1) / electrons
-    counts, snapshots = counts[snapshots > 0], snapshots[snapshots > 0]
-    mean = counts.sum(axis=0) / snapshots.sum()
-    scatter = ((counts - snapshots[:, None] * mean) ** 2).sum(axis=0)
     # Among several wells, a charge is known to no better than one count.
-    floor = float(len(regions.centres) > 1)
-    error = np.sqrt(np.maximum(scatter * len(counts) / (len(counts) - 1), floor)) / snapshots.sum()
+    mean, error = mean_and_error(counts, snapshots, resolution=len(regions.centres) > 1)
     beyond = float(mean[-1]) if regions.edge else None
     return Charges(np.array(regions.centres), mean[:-1], error[:-1], beyond)

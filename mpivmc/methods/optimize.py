@@ -37,7 +37,7 @@ from . import tuning
 from .gradients import PRODUCTS, Probing, SampleDerivatives, SecondDifference, Survey
 from .pace import longest_block, sweep_seconds
 from .stage import Context, Findings, Progress
-from .walking import Settle, mean_and_error
+from .walking import Settle, group_averages
 from .warm_up import MAIN, WarmUpState
 
 # The walkers of the last parameters that passed their trial. Each iteration starts from these: a
@@ -141,7 +141,7 @@ class OptimizeStage:
         needed = math.ceil(times * tuning.sweeps_to_forget(context, state.step))
         sweeps = min(needed, longest_block(context.system, context.ansatz))
         sums = team.assign(Settle(MAIN, search.trial, self._step, sweeps, state.energy))
-        mean, _ = mean_and_error(sums["groups"])
+        mean, _ = group_averages(sums["groups"])
         state.step = tuning.retuned(context, state.step, mean[ACCEPTANCE])
         state.energy, state.kinetic = state.energy + float(mean[ENERGY]), float(mean[KINETIC])
         state.iteration.settling += sweeps
@@ -198,7 +198,7 @@ class OptimizeStage:
     def _conclude(self, team: Team, search: Search) -> None:
         state, now, objective = self.state, self.state.iteration, self._keys.objective
         assert now.scales is not None
-        mean, error = mean_and_error(now.sums["groups"])
+        mean, error = group_averages(now.sums["groups"])
         energy, variance = state.energy + mean[ENERGY], max(mean[SQUARE] - mean[ENERGY] ** 2, 0.0)
         measured = Measurement(energy, error[ENERGY], variance)
         if objective == "variance":

@@ -10,6 +10,7 @@ from ..sampling.averages import bin_up
 from ..sampling.crowds import Crowds
 from ..sampling.kernels import Trajectory
 from ..simd import LaneArray, Table
+from ..statistics.groups import mean_and_error
 from ..systems.base import Step
 from .precision import ROUNDING_SUMS, check_rounding
 
@@ -39,13 +40,9 @@ def group_means_shape(rank: RankState) -> tuple[int, int]:
     return GROUPS, rank.sampler.columns + 1
 
 
-def mean_and_error(groups: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Of each column of the sums `groups`."""
-    groups = groups[groups[:, -1] > 0]
-    weights = groups[:, -1:]
-    mean = groups[:, :-1].sum(axis=0) / weights.sum()
-    scatter = ((groups[:, :-1] - weights * mean) ** 2).sum(axis=0)
-    return mean, np.sqrt(scatter * len(groups) / (len(groups) - 1)) / weights.sum()
+def group_averages(groups: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and the error of each column of the sums `groups`."""
+    return mean_and_error(groups[:, :-1], groups[:, -1])
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ from . import tuning
 from .pace import longest_block, power_of_two_below
 from .precision import Rounding, at_first, passes
 from .stage import Context, Findings, Progress
-from .walking import Settle, mean_and_error
+from .walking import Settle, group_averages
 
 if TYPE_CHECKING:
     from ..job.sections import Dmc, Vmc
@@ -111,7 +111,7 @@ class WarmUpStage:
         means = state.present / np.maximum(state.present[:, -1:], 1)
         means[:, ENERGY] += state.energy
         if state.windows > 0:
-            change, error = mean_and_error(
+            change, error = group_averages(
                 np.column_stack([(means - state.previous)[:, :-1], means[:, -1]])
             )
             allowed = 3 * error + ROUNDING * np.abs(means[0, :-1])
@@ -123,7 +123,7 @@ class WarmUpStage:
             state.rounding, state.settled, state.windows = None, False, 1  # settle again, in double
 
     def _take_in(self, groups: np.ndarray) -> None:
-        state, (mean, _) = self.state, mean_and_error(groups)
+        state, (mean, _) = self.state, group_averages(groups)
         state.step = tuning.retuned(self.context, state.step, mean[ACCEPTANCE])
         state.variance = max(float(mean[SQUARE] - mean[ENERGY] ** 2), 0.0)
         state.energy += float(mean[ENERGY])

@@ -79,7 +79,7 @@ class Contents:
 
 def is_hdf5(path: Path) -> bool:
     try:
-        return bool(h5py.is_hdf5(path))
+        return path.is_file() and bool(h5py.is_hdf5(path))  # looking into a pipe would empty it
     except OSError:
         return False
 

@@ -128,8 +128,7 @@ def result_in(tree: Tree) -> Result:
     if missing := [name for name in ("summary", "traces", "densities") if name not in tree]:
         raise LayoutError(missing, [])
     arrays = {name: tree[name] for name in _ARRAYS if name in tree}
-    summary = {"units": Units().names} | tree["summary"]  # older files have no materials
-    return from_tree(Result, summary | arrays, "summary")
+    return from_tree(Result, tree["summary"] | arrays, "summary")
 
 
 def load(path: str | os.PathLike[str]) -> Result:

@@ -7,10 +7,12 @@ import numpy as np
 
 from ..records import LayoutError, Tree, to_tree
 from ..statistics.families import Families
+from ..units import Units
 
 
 def upgrade(tree: Tree) -> None:
     """`tree` may have been read without its state."""
+    tree["summary"]["units"] = Units().names
     for job in tree["job"], tree["summary"]["job"]:
         job["sampling"]["precision"] = "double"
     for stage in tree["summary"].keys() & {"vmc", "dmc"}:

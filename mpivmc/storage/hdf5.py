@@ -40,14 +40,6 @@ def _as_json(data: Any) -> np.ndarray:
     return np.array([json.dumps(data, allow_nan=False).encode()])
 
 
-def is_hdf5(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            return file.read(len(_SIGNATURE)) == _SIGNATURE
-    except OSError:
-        return False
-
-
 def read(path: Path, without: Collection[str] = ()) -> Tree:
     """The tree in the present layout, whichever format the file has. The file is never altered."""
     try:
