@@ -3,8 +3,9 @@
 import csv
 
 import pytest
-from support import DATA, assert_agrees, atom, dot, reference, run
+from support import DATA, ROOT, assert_agrees, atom, dot, published, reference, run
 
+import mpivmc
 from mpivmc.optimize.steps import METHODS
 
 NO_JASTROW = {"jastrow": "none"}
@@ -110,6 +111,16 @@ def test_the_default_needs_at_most_fifteen_iterations(electrons, omega, start):
     result = run(dot(electrons, omega=omega), wavefunction=start, optimize={})
     print(electrons, omega, result.optimize, result.parameters)
     assert result.optimize.converged and result.optimize.iterations <= 15
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("electrons", [30, 42])
+def test_backflow_goes_below_dmc_on_the_plain_nodes(electrons):
+    job = ROOT / "jobs" / f"dot{electrons}-backflow.yaml"
+    result = mpivmc.run(job, overrides=["sampling.seed=1", "vmc.target_error=3e-3"], quiet=True)
+    plain, error = published("dot", "DMC", electrons, 1.0)
+    assert result.vmc.energy.mean < plain - 4 * (result.vmc.energy.error + error)
+    assert not result.warnings
 
 
 def test_fixed_parameters_stay():
