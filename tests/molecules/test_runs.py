@@ -189,6 +189,17 @@ def test_unrestricted_orbitals_let_a_bond_break():
     assert energy == pytest.approx(2 * solved("H 0 0 0", "cc-pvtz", spin=1).e_tot, abs=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("length", "spin", "unrestricted", "warned"),
+    [(12, 0, False, True), (12, 0, True, False), (12, 2, False, False), (1.4, 0, False, False)],
+)
+def test_a_restricted_broken_bond_is_said(length, spin, unrestricted, warned):
+    system = molecule(f"H 0 0 0; H 0 0 {length}", basis="6-31g", spin=spin)
+    job = read_job({"system": system, "wavefunction": {"unrestricted": unrestricted}})
+    warnings = job.system.build().solve(job.wavefunction).warnings
+    assert ["distant fragments" in warning for warning in warnings] == [True] * warned
+
+
 def test_a_functional_gives_its_own_orbitals():
     job = read_job({"system": molecule(H2, basis="6-31g"), "wavefunction": {"orbitals": "LDA,pz"}})
     ours = job.system.build().solve(job.wavefunction).solution

@@ -5,15 +5,18 @@ filled functions. Drawing from it puts the right number of electrons on each fra
 however far apart those are, which walking alone would never mend.
 """
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
+from scipy.cluster.hierarchy import fclusterdata
 
 from .orbitals import MolecularOrbitals
 from .overlap import overlap
 
 # The principal quantum number of an atom's first, second... electron of one spin.
 _SHELLS = np.repeat([1, 2, 3, 4, 3, 4, 5, 4, 5, 6], [1, 4, 4, 1, 5, 3, 1, 5, 3, 16])
+_GAP = 9.0  # bohr
 
 
 class Start(NamedTuple):
@@ -44,6 +47,20 @@ class Start(NamedTuple):
             cloud = widths[:, None] * generator.standard_normal((len(atoms), 3))
             parts.append(self.orbitals.basis.positions[atoms] + cloud)
         return np.concatenate(parts)
+
+    def shares_electrons(self, fragments: np.ndarray) -> bool:
+        """Whether the number of electrons varies on any of these fragments, given by atom."""
+        for fragment, orthogonal in itertools.product(set(fragments), self.orthogonal):
+            own = orthogonal[fragments[self.owners] == fragment]
+            shares = np.linalg.eigvalsh(own.T @ own)
+            if shares @ (1 - shares) > 0.05:  # the variance of that number
+                return True
+        return False
+
+
+def fragments_of(positions: np.ndarray) -> np.ndarray:
+    """A number for each atom, the same among those between which electrons can walk."""
+    return fclusterdata(positions, _GAP, "distance") if len(positions) > 1 else np.ones(1)
 
 
 def _draw_functions(orthogonal: np.ndarray, generator: np.random.Generator) -> list[int]:

@@ -18,7 +18,7 @@ from ..nuclear import NuclearSystem
 from .cusps import correct
 from .orbitals import MolecularOrbitals, one_determinant
 from .scf import Scf
-from .start import Start
+from .start import Start, fragments_of
 
 if TYPE_CHECKING:
     from ...wavefunction.factors import Factor
@@ -27,6 +27,11 @@ if TYPE_CHECKING:
 
 _CELLS = 56**3  # in the density's box
 _NOBLE_GASES = (2, 10, 18, 36, 54)
+_BROKEN_BOND = (
+    "The orbitals share electrons between distant fragments, so the trial function is partly one "
+    "of ions, and its VMC energy is not the sum of the fragments'. Use unrestricted orbitals "
+    "(wavefunction.unrestricted, with a geometry), or a larger system.spin."
+)
 
 
 @dataclass(frozen=True)
@@ -85,7 +90,14 @@ class Molecule(NuclearSystem):
 
     @property
     def warnings(self) -> list[str]:
-        return [] if isinstance(self.source, Scf) else self.source.notes
+        if isinstance(self.source, Scf):
+            return []
+        return self.source.notes + [_BROKEN_BOND] * self._has_broken_bond
+
+    @functools.cached_property
+    def _has_broken_bond(self) -> bool:
+        fragments = fragments_of(self.source.positions)
+        return len(set(fragments)) > 1 and self._start.shares_electrons(fragments)
 
     def orbitals(self, ansatz: Ansatz, parameters: Parameters) -> tuple[Orbitals, Factor]:
         from ...wavefunction.factors import Unity
