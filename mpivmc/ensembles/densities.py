@@ -9,7 +9,7 @@ import numpy as np
 
 from ..results.curves import Cells, Densities, Plane, Profile, shell_volumes
 from ..sampling import histograms
-from ..simd import LaneArray, Table
+from ..simd import WIDTH, LaneArray, Table
 from ..statistics.groups import mean_and_error
 from ..systems.base import System
 from ..systems.grids import RADIAL_BINS, Box, DensityGrid
@@ -40,15 +40,17 @@ def count_snapshots(
     snapshots: LaneArray,
     groups: np.ndarray,
     spread: int,
+    families: np.ndarray | None = None,
 ) -> None:
+    """Groups are as in `histograms.count`. In DMC, the dipole goes by families[crowd, lane]."""
     counts = (Table(rank.counts[f"{stage}_{kind}"], np.int64) for kind in ("radial", "box"))
     where = rank.sampler.system.up, _frame(grid), Table(groups, np.int64), spread
     rank.sampler.call(histograms.count, snapshots, *where, *counts)
     if grid.regions:
         count_in_wells(rank, f"{stage}_wells", grid.regions, snapshots, *where[2:])
     if grid.dipole:
-        sums = rank.counts[f"{stage}_dipole"]
-        dipoles.add_positions(sums, grid.middle, snapshots, groups, spread)
+        own = groups[:, None] + spread * np.arange(WIDTH) if families is None else families % GROUPS
+        dipoles.add_positions(rank.counts[f"{stage}_dipole"], grid.middle, snapshots, own)
 
 
 @functools.lru_cache(maxsize=2)

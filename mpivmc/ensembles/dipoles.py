@@ -2,7 +2,8 @@
 
     d = sum over nuclei of Z R - < sum over electrons of r >
 
-The sums are of whole numbers, so they are the same on any number of ranks.
+The sums are of whole numbers, so they are the same on any number of ranks. Errors come from
+groups of walkers, or in DMC of families: a dipole is too slow for stretches of time to serve.
 """
 
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..results.summaries import Dipole
-from ..simd import WIDTH, LaneArray
+from ..simd import LaneArray
 from ..statistics.estimate import Estimate
 from ..statistics.groups import mean_and_residuals
 from ..systems.base import System
@@ -28,18 +29,13 @@ class _Mean(NamedTuple):
 
 
 def add_positions(
-    sums: np.ndarray,
-    middle: tuple[float, ...],
-    snapshots: LaneArray,
-    groups: np.ndarray,
-    spread: int,
+    sums: np.ndarray, middle: tuple[float, ...], snapshots: LaneArray, groups: np.ndarray
 ) -> None:
-    """Adds snapshots[crowd, snapshot, electron] to their walkers' groups, as in `histograms`."""
+    """Adds snapshots[crowd, snapshot, electron] to the rows groups[crowd, lane] of the sums."""
     offsets = snapshots.data - np.reshape(middle, (3, 1))
     whole = np.rint(np.nan_to_num(offsets) * _PER_BOHR).astype(np.int64).sum(axis=(1, 2))
-    own = groups[:, None] + spread * np.arange(WIDTH)
-    np.add.at(sums[:, :3], own, whole.swapaxes(1, 2))
-    np.add.at(sums[:, 3], own, snapshots.shape[1])
+    np.add.at(sums[:, :3], groups, whole.swapaxes(1, 2))
+    np.add.at(sums[:, 3], groups, snapshots.shape[1])
 
 
 def dipoles_of(counts: dict[str, np.ndarray], system: System) -> dict[str, Dipole]:

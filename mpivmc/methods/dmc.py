@@ -121,7 +121,9 @@ class Diffuse(WalkTask):
             make_room(rank, "dmc", self.grid)
             groups = np.full(len(crowds), self.group)
             snapshots = crowds.positions.reshaped(len(crowds), 1, sampler.system.electrons)
-            count_snapshots(rank, "dmc", self.grid, snapshots, groups, spread=0)
+            slots = (crowds.first + np.arange(len(crowds)))[:, None] * WIDTH + np.arange(WIDTH)
+            families = np.searchsorted(self.family_edges, slots, side="right") - 1
+            count_snapshots(rank, "dmc", self.grid, snapshots, groups, spread=0, families=families)
 
         before, sums = crowds.positions.data[:, :, 0].copy(), LaneArray(len(crowds), _SUMS)
         weighing = self.reference, self.limit, self.effective_step

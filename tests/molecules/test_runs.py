@@ -301,3 +301,22 @@ def test_a_walkers_bits_do_not_depend_on_which_crowds_are_beside_it(precision):
         list(sampler.walk(crowds, step, 50))
         ends.append(crowds.walkers().positions[-16:])
     assert ends[0].tolist() == ends[1].tolist() != positions[-16:].tolist()
+
+
+@pytest.mark.long
+def test_the_errors_of_a_slow_dipole_are_true(tmp_path):
+    """Li2's is zero, and takes about 15 / hartree to relax, which is half of these DMC runs."""
+    system, deviations = molecule("Li 0 0 0; Li 0 0 5.051", basis="cc-pvdz"), []
+    run(system, tmp_path / "start.h5", optimize={"iterations": 4})
+    for seed in range(16):
+        result = run(
+            system,
+            seed=seed,
+            wavefunction={"start_from": str(tmp_path / "start.h5")},
+            vmc={"samples": 1e5},
+            dmc={"samples": 2e5, "walkers": 256, "time_steps": [0.04]},
+        )
+        both = result.dipole["vmc"], result.dipole["mixed"]
+        deviations += [[getattr(d, k).mean / getattr(d, k).error for d in both] for k in "xyz"]
+    rms = np.sqrt(np.mean(np.square(deviations), axis=0))
+    np.testing.assert_allclose(rms, 1.0, atol=0.35)
