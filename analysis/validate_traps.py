@@ -8,8 +8,10 @@ Each job has its own result file, so a second start goes on where the first one 
 import argparse
 import json
 import math
+import zlib
 from pathlib import Path
 
+import numpy as np
 from scipy import stats
 
 import mpivmc
@@ -26,25 +28,25 @@ options.folder.mkdir(parents=True, exist_ok=True)
 
 header = "Trap|Parameters|State|DMC|Exact|Deviation in errors|Seconds"
 table, warnings, deviations = [f"| {header.replace('|', ' | ')} |", "|---" * 7 + "|"], [], []
-for seed, row in enumerate(ROWS, 1):  # with one seed for all, the deviations would be correlated
+for row in ROWS:
     if options.only and row["id"] not in options.only:
         continue
-    system = row["system"]
+    # With one seed for all, the deviations would be correlated.
+    system, seed = row["system"], zlib.crc32(row["id"].encode())
     job = {
         "system": {"kind": "dot", **system},
-        "wavefunction": {"jastrow": "flexible"},
         "sampling": {"seed": seed},
         "optimize": {},
-        "dmc": {"target_error": 8e-5},
+        "dmc": {"target_error": 1e-4},
     }
     result = mpivmc.run(job, options.folder / f"trap-{row['id']}.h5")
     deviation = (result.energy.mean - row["energy"]) / math.hypot(result.energy.error, row["error"])
     deviations += [deviation] * (not row["bound"])
     numbers = {key: system[key] for key in ("omega", "softening") if key in system}
-    numbers |= {name: float(f"{x:.3g}") for name, x in system.get("constants", {}).items() if x}
+    numbers |= {name: value for name, value in system.get("constants", {}).items() if value}
     cells = [
         row["name"],
-        ", ".join(f"{name} = {value}" for name, value in numbers.items()),
+        ", ".join(f"{name} = {np.round(value, 3).tolist()}" for name, value in numbers.items()),
         {None: "one electron", 0: "singlet", 2: "triplet"}[system.get("spin")],
         str(result.energy),
         f"{row['energy']:.6f}",

@@ -35,7 +35,7 @@ def test_dmc_meets_the_exact_energy(name):
 def test_dmc_meets_every_exact_energy_closely(name):
     row, stages = ROWS[name], {"optimize": {}, "dmc": {"target_error": 1e-4}}
     system = {"kind": "dot"} | row["system"]
-    energy = run(system, wavefunction={"jastrow": "flexible"}, **stages).energy
+    energy = run(system, **stages).energy
     if row["bound"]:
         assert -4 * energy.error < energy.mean - row["energy"] < 0.01
     else:

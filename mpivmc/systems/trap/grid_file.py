@@ -159,6 +159,7 @@ def _from_matrix(header: list[str], rows: np.ndarray) -> Grid:
         corner, first_row = header[0].strip(), np.array(across)
 
     axes, values = [first_row, rows[:, 0]], rows[:, 1:].T
+    _refuse_odd_axes(axes)
     for axis, place in zip(axes, ("row", "column"), strict=True):
         if not ((np.diff(axis) >= 0).all() or (np.diff(axis) <= 0).all()):
             raise InputError(

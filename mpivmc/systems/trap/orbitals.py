@@ -35,9 +35,9 @@ from ...simd import (
 from ...wavefunction.electrons import Electrons
 from ...wavefunction.factors import Factor, multiply
 from ...wavefunction.orbitals.rows import Rows
-from ...wavefunction.parameters import Parameter
+from ...wavefunction.parameters import Parameter, Parameters
 from ...wavefunction.particles import Particles
-from .tables import Tables
+from .tables import COMPENSATION, LOCALISATION, TILT, Tables
 
 
 @component
@@ -156,13 +156,17 @@ class Envelope(NamedTuple):
 
 @component
 class Singlet(NamedTuple):
-    """ln 2 cosh(d) for two electrons, where d = gamma (t(r_1) - t(r_2))."""
+    """ln 2 cosh(d) + tilt (t_1 + t_2) for two electrons, where d = gamma (t_1 - t_2).
+
+    t has another sign in each well. So gamma sets how often the two share a well, and tilt which.
+    """
 
     gamma: Parameter
+    tilt: Parameter
     frame: Table
     coefficients: Table
     t: Samples
-    shared: LaneArray  # [now, proposed]: ln 2 cosh(d), and tanh(d)
+    shared: LaneArray  # [now, proposed]: the whole term, and tanh(d)
 
     def sample_imbalance(self, electrons: Electrons, slot: int) -> None:
         cell = locate(self.frame, electrons.position[slot])
@@ -172,11 +176,12 @@ class Singlet(NamedTuple):
     def join_pair(self, first: int, second: int, row: int) -> None:
         d = self.gamma.get() * (self.t.value[first] - self.t.value[second])
         small = exp(-2.0 * abs(d))
-        self.shared[row, 0] = abs(d) + log_of_ordinary(1.0 + small)
+        tilted = self.tilt.get() * (self.t.value[first] + self.t.value[second])
+        self.shared[row, 0] = abs(d) + tilted + log_of_ordinary(1.0 + small)
         self.shared[row, 1] = where(d < 0.0, small - 1.0, 1.0 - small) / (1.0 + small)
 
     def singlet_term(self, i: int, slot: int, row: int) -> tuple[Real, Vector]:
-        steepness = (1 - 2 * i) * self.gamma.get() * self.shared[row, 1]
+        steepness = (1 - 2 * i) * self.gamma.get() * self.shared[row, 1] + self.tilt.get()
         return self.shared[row, 0], steepness * self.t.gradient[slot]
 
     def rebuild(self, electrons: Electrons) -> None:
@@ -207,15 +212,15 @@ class Singlet(NamedTuple):
             gradient[i] += self.before_move(electrons, i)[1]
         squares = dot(t.gradient[0], t.gradient[0]) + dot(t.gradient[1], t.gradient[1])
         bends = tanh * (t.laplacian[0] - t.laplacian[1])
-        return gamma * (bends + gamma * (1.0 - tanh * tanh) * squares)
+        tilted = self.tilt.get() * (t.laplacian[0] + t.laplacian[1])
+        return tilted + gamma * (bends + gamma * (1.0 - tanh * tanh) * squares)
 
     def add_log_derivatives(self, electrons: Electrons) -> None:
         self.gamma.add_log_derivative(self.shared[0, 1] * (self.t.value[0] - self.t.value[1]))
+        self.tilt.add_log_derivative(self.t.value[0] + self.t.value[1])
 
 
-def on_lanes(
-    system: Particles, tables: Tables, alpha: Parameter, c: Parameter, gamma: Parameter
-) -> tuple[Ratios, Factor]:
+def on_lanes(system: Particles, tables: Tables, parameters: Parameters) -> tuple[Ratios, Factor]:
     """The orbitals over their envelope, and the envelope."""
     frame = spline_frame(tables.low, tables.spacing, tables.logarithms.shape[1:])
     first_down = len(tables.ratios) - system.down
@@ -232,8 +237,8 @@ def on_lanes(
     splines = Table(tables.logarithms), Table(tables.compensations), Table(tables.logarithms.copy())
     logarithms, compensations, mixed = (each.reshaped(-1) for each in splines)
     envelope: Factor = Envelope(
-        alpha,
-        c,
+        parameters.single("alpha", otherwise=1.0),
+        parameters.single(COMPENSATION, otherwise=0.0),
         frame,
         *splines,
         Table(np.zeros(1)),
@@ -242,6 +247,8 @@ def on_lanes(
         samples(),
     )
     if tables.imbalance is not None:
-        singlet = Singlet(gamma, frame, Table(tables.imbalance), samples(), LaneArray(2, 2))
+        gamma = parameters.single(LOCALISATION, otherwise=1.0)
+        tilt = parameters.single(TILT, otherwise=0.0)
+        singlet = Singlet(gamma, tilt, frame, Table(tables.imbalance), samples(), LaneArray(2, 2))
         envelope = multiply(envelope, singlet)
     return ratios, envelope

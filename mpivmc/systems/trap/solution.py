@@ -90,7 +90,9 @@ def _edge_warnings(found: Survey, mesh: Mesh, state: State) -> list[str]:
     return [warning] * bool(beyond > _MOST_BEYOND)
 
 
-def solve(source: Source, filling: Filling, orbitals: str, pair: PairTerm) -> Solution:
+def solve(
+    source: Source, filling: Filling, orbitals: str, pair: PairTerm, wells: Wells
+) -> Solution:
     """`orbitals` is the job's key."""
     hartree_fock, restricted = orbitals != "one-electron", orbitals == "restricted"
     found, repel = _surveyed(source)[0], filling.repel and hartree_fock
@@ -98,10 +100,25 @@ def solve(source: Source, filling: Filling, orbitals: str, pair: PairTerm) -> So
     level = max(levels[-1] for levels in state.levels)
     if filling.repel and not repel:  # the Jastrow factor will spread them
         level = max(level, found.below_rim(filling.guessed_level(found)))
+    starts, tables = (
+        starting_points(mesh, state),
+        tabulate(found, mesh, state, pair if filling.repel else None),
+    )
+    sites = wells.centres if tables.imbalance is None else starts.mean(axis=1)
     return Solution(
         state.energy if hartree_fock else None,
-        tabulate(found, mesh, state, pair if filling.repel else None),
-        starting_points(mesh, state),
-        slowest_time(mesh, state),
+        tables,
+        starts,
+        _with_hopping(slowest_time(mesh, state), sites, len(starts)),
         np.array(found.box(level, 3.5)),
     )
+
+
+def _with_hopping(time: float, sites: np.ndarray, electrons: int) -> float:
+    """A determinant has no charge that hops between sites, which is slower than all else.
+
+    An electron that is on two sites d apart equally often adds d^2 / 4 to the dipole's variance.
+    """
+    squares = ((sites[:, None] - sites) ** 2).sum(axis=-1)
+    longest_hop = np.sort(squares)[:, 1:2].max(initial=0)
+    return float(min(time + longest_hop / (2 * electrons), 5 * time))

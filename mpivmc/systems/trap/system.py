@@ -21,14 +21,13 @@ from .potentials import Source
 from .search import Filling
 from .solution import Outline, Solution, outline, solve
 from .survey import Potential
+from .tables import COMPENSATION, LOCALISATION, TILT
 
 if TYPE_CHECKING:
     from ...wavefunction.factors import Factor
     from ...wavefunction.orbitals.rows import Orbitals
     from ...wavefunction.parameters import Parameters
     from ..hamiltonian import Term
-
-COMPENSATION, LOCALISATION = "envelope_compensation", "envelope_localisation"
 
 _BINS = {1: 256, 2: 96, 3: 40}
 _MOST_SPECIES = 3  # more wells than these share their coefficients
@@ -127,21 +126,21 @@ class Trap(System):
             blocks.append(Block("envelope", (COMPENSATION,), start=float(is_spread)))
             if ansatz.orbitals == "hartree-fock" and self.up == self.down == 1:
                 blocks.append(Block("envelope", (LOCALISATION,), positive=True, start=1.0))
+                blocks.append(Block("envelope", (TILT,)))
         return blocks
 
     def orbitals(self, ansatz: Ansatz, parameters: Parameters) -> tuple[Orbitals, Factor]:
         from .orbitals import on_lanes
 
-        alpha = parameters.single("alpha", otherwise=1.0)
-        compensation = parameters.single(COMPENSATION, otherwise=0.0)
-        localisation = parameters.single(LOCALISATION, otherwise=1.0)
-        return on_lanes(self, self.solved.tables, alpha, compensation, localisation)
+        return on_lanes(self, self.solved.tables, parameters)
 
     def orbital_cost(self, ansatz: Ansatz) -> float:
         return 4.0**self.dimensions * (1 + max(self.up, self.down) / 4)
 
     def solve(self, ansatz: Ansatz) -> Self:
-        solution = solve(self.source, self.filling, ansatz.orbitals, self.pair_term)
+        solution = solve(
+            self.source, self.filling, ansatz.orbitals, self.pair_term, self.outline.wells
+        )
         return replace(self, solution=solution)
 
     def groups(self) -> Tree:

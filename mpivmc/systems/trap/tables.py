@@ -19,7 +19,10 @@ from .pair import PairTerm
 from .survey import Survey
 from .tails import envelope_and_ratios
 
-_REFINEMENT = {1: 4.0, 2: 2.5, 3: 1.4}  # splines need more nodes than the solver
+# The parameters with which the tables are read.
+COMPENSATION, LOCALISATION, TILT = "envelope_compensation", "envelope_localisation", "envelope_tilt"
+
+_REFINEMENT = {1: 4.0, 2: 1.5, 3: 1.4}  # splines need more nodes than the solver
 _MOST_NODES = {1: 2**14, 2: 2**17, 3: 2**16}
 _TRUSTED = {1: 2e-5, 2: 1e-4, 3: 2e-3}
 _STARTS = 512
