@@ -4,7 +4,7 @@ import time
 
 from mpivmc.simd import WIDTH, Kernel, LaneArray, sqrt
 
-from .timing import heading, job_for, row, timer
+from .timing import heading, in_precision, job_for, row, timer
 
 CHAINS = 12  # independent of one another, so that rates count and latencies do not
 ROUNDS = 200_000
@@ -58,6 +58,6 @@ def report() -> None:
     for name, electrons, axes in ("dot6", 6, 2), ("dot20", 20, 2), ("dot56", 56, 2), ("Ne", 10, 3):
         roots, divisions, multiply_adds = operations(electrons, axes)
         floors = roots * root + divisions * division, multiply_adds * multiply_add
-        measure = timer(job_for(name))
+        measure = timer(in_precision(job_for(name), "double"))
         best = min(measure().move for _ in range(4))
         row(name, *floors, best, best / max(floors))

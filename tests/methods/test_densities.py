@@ -10,6 +10,7 @@ from support import assert_agrees, atom, dot, run
 import mpivmc
 from mpivmc.ensembles.rank_state import GROUPS
 from mpivmc.results.curves import shell_volumes
+from mpivmc.systems.grids import DensityGrid
 
 FREE_PAIR = dot(2, interaction=False)
 
@@ -85,7 +86,8 @@ def test_the_errors_are_neither_too_small_nor_too_large(system, part, below):
 
 
 def test_what_falls_outside_is_counted_and_not_spread_over_the_rest(monkeypatch):
-    monkeypatch.setattr("mpivmc.systems.Atom.reach", lambda *_: 2.0)
+    grid = DensityGrid((0.0, 0.0, 0.0), reach=2.0, quadratic=True)
+    monkeypatch.setattr("mpivmc.systems.atom.system.Atom.density_grid", lambda *_: grid)
     total = run(atom("H"), vmc={"samples": 8e6}).densities["vmc"].total
     assert total.outside == pytest.approx(13 * np.exp(-4), abs=2e-3)
     assert_fits(total, lambda r: 4 * r * r * np.exp(-2 * r), 3)
