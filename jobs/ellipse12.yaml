@@ -1,4 +1,4 @@
-# Twelve electrons in an elliptic GaAs dot, in meV.
+# Twelve electrons in an elliptic GaAs dot. Expect 313.7 meV.
 system:
   kind: dot
   electrons: 12

@@ -33,7 +33,7 @@ def sections(result: Result) -> list[Rows]:
         f"{name} = {value:.5g}" for name, value in result.parameters.items() if "_" not in name
     ]
     if others := len(result.parameters) - len(named):
-        named.append(f"{others} coefficients")
+        named.append(f"{others} coefficient{'s' * (others > 1)}")
     head = [
         ["system", system_name(result)],
         ["trial function", trial_name(result)],
