@@ -107,12 +107,12 @@ def with_planted_walker(monkeypatch, place, gap):
     """Be without repulsion has exact nodes, at r_1 = r_2, and here a wrong cusp."""
     usual, planted = dmc.Population.advance, []
 
-    def advance(population, team, context, number, grid):
+    def advance(population, team, context, number, *others):
         if population.series.steps == 10:
             walker = team.rank_state.ensembles[f"dmc_{number}"].positions.data[0, ..., 0]
             walker[0] = gap + (-walker[1] if place == "node" else 0.0)
             planted.append(number)
-        usual(population, team, context, number, grid)
+        usual(population, team, context, number, *others)
 
     monkeypatch.setattr(dmc.Population, "advance", advance)
     keys = {"samples": 4e5, "walkers": 128}
