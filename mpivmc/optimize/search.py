@@ -141,10 +141,10 @@ class Search:
         if left > tolerance and not problem.samples_are_fixed:
             # As many samples as halve the excess, or as bring it safely within the tolerance. An
             # expansion needs many steps to follow its curved valleys; without one, fewer will do.
-            pace = 3.0 if problem.positive.all() else 1.0
+            pace, growth = (6.0, 8) if problem.positive.all() else (1.0, 4)
             wanted = samples * model.noise * min(pace / left, 1.3 / tolerance - 1 / left)
             self.samples = math.ceil(
-                min(max(wanted, self.samples), 4 * self.samples, _MOST_SAMPLES)
+                min(max(wanted, self.samples), growth * self.samples, _MOST_SAMPLES)
             )
 
     def _model(self, problem: Problem, found: Derivatives) -> QuadraticModel:
