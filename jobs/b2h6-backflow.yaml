@@ -1,4 +1,4 @@
-# Diborane in cc-pVQZ, with the flexible factor and backflow. Expect -53.2.
+# Diborane in cc-pVQZ, with the flexible factor and backflow. Expect -53.26.
 system:
   kind: molecule
   geometry: |

@@ -1,4 +1,4 @@
-# Diborane in cc-pVQZ, with the flexible factor. Expect -53.2.
+# Diborane in cc-pVQZ, with the flexible factor. Expect -53.23.
 system:
   kind: molecule
   geometry: |

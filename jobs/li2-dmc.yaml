@@ -1,4 +1,4 @@
-# Li2 by DMC, on the nodes of its Hartree-Fock determinant. Expect -14.990.
+# Li2 by DMC, on the nodes of its Hartree-Fock determinant. Expect -14.992.
 system:
   kind: molecule
   geometry: Li 0 0 0; Li 0 0 5.051
