@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..simd import Kernel, LaneArray, Real, by_crowd, dimensions, fill_normal, inline, joined, splat
-from .columns import ACCEPTANCE, DIFFUSION
+from .columns import ACCEPTANCE, DIFFUSION, ENERGY, FIRST_TERM, KINETIC, PAIR_DISTANCE
 from .moves import Mover, Workspace, measure
 
 
@@ -12,12 +12,14 @@ class Trajectory(NamedTuple):
 
     records: LaneArray  # [crowd, sweep, column]; sweep 0 is the start
     snapshots: LaneArray  # [crowd, snapshot, electron]: the positions after every `stride` sweeps
+    checksums: LaneArray  # [crowd, 1]: finite only if every energy and acceptance was
     stride: int
 
     def part(self, start: int, stop: int) -> "Trajectory":
         """That of some of the crowds."""
-        records, snapshots = self.records.part(start, stop), self.snapshots.part(start, stop)
-        return Trajectory(records, snapshots, self.stride)
+        arrays = self.records, self.snapshots, self.checksums
+        records, snapshots, checksums = (array.part(start, stop) for array in arrays)
+        return Trajectory(records, snapshots, checksums, self.stride)
 
 
 class Values(NamedTuple):
@@ -37,6 +39,15 @@ def _put(array: LaneArray, first: int, last: int, index: tuple[int, ...], value:
         array[(last,) + index] = parts[-1]  # noqa: RUF005
 
 
+@inline
+def _add_up_energy(records: LaneArray, crowd: int, sweep: int) -> None:
+    """Anew in double precision, so that it is the sum of its recorded parts."""
+    total = records[crowd, sweep, KINETIC]
+    for column in range(FIRST_TERM, records.shape[2] + PAIR_DISTANCE):
+        total += records[crowd, sweep, column]
+    records[crowd, sweep, ENERGY] = total
+
+
 @Kernel
 def advance(
     positions: LaneArray, streams: LaneArray, mover: Mover, work: Workspace, trajectory: Trajectory
@@ -45,7 +56,8 @@ def advance(
 
     The walkers and their trajectory stay in double precision. An odd crowd out pairs with itself.
     """
-    electrons, record, (records, snapshots, stride) = work.electrons, work.record, trajectory
+    electrons, record = work.electrons, work.record
+    records, snapshots, checksums, stride = trajectory
     per_electron, together = 1.0 / electrons.number, len(by_crowd(record[0]))
     per_coordinate = per_electron / dimensions(electrons.position[0])
     for first in range(0, positions.shape[0], together):
@@ -56,6 +68,7 @@ def advance(
         for k in range(work.stream.size):
             work.stream[k] = joined(streams[first, k], streams[last, k], work.stream[k])
 
+        checksum = splat(0.0)
         for sweep in range(records.shape[1]):
             if sweep > 0:
                 fill_normal(work.stream, work.noise)
@@ -64,10 +77,15 @@ def advance(
             record[record.size + DIFFUSION] = diffusion * per_coordinate
             for column in range(record.size):
                 _put(records, first, last, (sweep, column), record[column])
+            if together > 1:
+                _add_up_energy(records, first, sweep)
+                _add_up_energy(records, last, sweep)
+            checksum += record[ENERGY] + moves
             if sweep > 0 and sweep % stride == 0:
                 for i in range(electrons.number):
                     _put(snapshots, first, last, (sweep // stride - 1, i), electrons.position[i])
 
+        _put(checksums, first, last, (0,), checksum)
         for i in range(electrons.number):
             _put(positions, first, last, (i,), electrons.position[i])
         for k in range(work.stream.size):

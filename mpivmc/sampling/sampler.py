@@ -15,7 +15,7 @@ from ..wavefunction.electrons import electrons
 from ..wavefunction.parameters import Parameters
 from ..wavefunction.trial import trial
 from . import kernels
-from .columns import ACCEPTANCE, ENERGY, column_count
+from .columns import column_count
 from .crowds import Crowds
 from .jumps import jumps
 from .kernels import Trajectory, Values
@@ -108,11 +108,7 @@ class Sampler:
         before = positions.data.copy(), streams.data.copy()
         self._single.parameters.values.data[:] = self.parameters.values.data
         self._single.advance(positions, streams, step, trajectory)
-        records = trajectory.records.data
-        totals = np.einsum("csl->c", records[:, :, ENERGY]) + np.einsum(
-            "csl->c", records[:, :, ACCEPTANCE]
-        )
-        for k in np.flatnonzero(~np.isfinite(totals)).tolist():
+        for k in np.flatnonzero(~np.isfinite(trajectory.checksums.data).all(axis=(1, 2))).tolist():
             positions.data[k], streams.data[k] = before[0][k], before[1][k]
             parts = positions.part(k, k + 1), streams.part(k, k + 1)
             self._double.advance(*parts, step, trajectory.part(k, k + 1))
@@ -141,6 +137,8 @@ class Sampler:
             numbers = (sweeps + 1) * self.columns + np.prod(snapshots) * self.system.dimensions
             batch = 2 * max(_TRAJECTORY_BYTES // (128 * int(numbers)), 1)  # whole pairs
             records = LaneArray(batch, sweeps + 1, self.columns)
-            made = Trajectory(records, LaneArray(batch, *snapshots, of=self._vector), stride)
+            made = Trajectory(
+                records, LaneArray(batch, *snapshots, of=self._vector), LaneArray(batch, 1), stride
+            )
             self._trajectory = (sweeps, stride), made
         return self._trajectory[1]

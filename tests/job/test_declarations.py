@@ -51,8 +51,9 @@ def rows(model):
 
 
 def test_the_manual_has_a_true_row_for_each_key_and_no_other():
+    built_in = [kind for kind in kinds() if kind.__module__.startswith("mpivmc.")]
     declared = {
-        row for kind in kinds() for model in models_of(kind).values() for row in rows(model)
+        row for kind in built_in for model in models_of(kind).values() for row in rows(model)
     }
     pages = "\n".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
     tables = re.findall(r"\| Key \| Default \| Values \| Meaning \|\n.*\n((?:\|.*\n)+)", pages)
