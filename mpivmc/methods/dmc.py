@@ -193,7 +193,8 @@ class Population:
             self.sweeps,
             self.reference,
             effective_step=self.time_step * self.diffusion,
-            limit=0.2 * math.sqrt(system.electrons / self.time_step),  # Zen and others (2016)
+            # Zen and others (2016) state it in hartree, which is coupling^2 in any units.
+            limit=0.2 * system.units.coupling * math.sqrt(system.electrons / self.time_step),
             family_edges=self.families.edges,
             grid=None if self.equilibration_blocks else grid,
             # Blocks that are close in time share a group, so that the groups are independent.

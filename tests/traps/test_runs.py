@@ -88,6 +88,16 @@ def test_a_device_in_volts_and_nm_is_the_formula_in_atomic_units(device):
     assert result.wells[1].centre[0] / BOHR == pytest.approx(atomic.wells[1].centre[0], rel=1e-2)
 
 
+def test_dmc_limits_as_many_energies_in_a_material_as_in_atomic_units():
+    def limited(unit, **keys):
+        stage = {"time_steps": [0.1 / unit], "samples": 5e5, "walkers": 256}
+        system = dot(2, omega=[0.5 * unit, 0.6 * unit], **keys)
+        return run(system, wavefunction={"alpha": 0.5}, dmc=stage).dmc.runs[0].limited
+
+    atomic = limited(1.0)
+    assert atomic > 0.003 and limited(HARTREE, material="GaAs") == pytest.approx(atomic, rel=0.25)
+
+
 def test_densities_cover_the_trap_in_nm(device):
     _, result = device
     cells, total = result.densities["vmc"].cells, result.densities["vmc"].total
