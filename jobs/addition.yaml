@@ -1,4 +1,5 @@
 # One to seven electrons in a slightly elliptic GaAs dot, for analysis/addition.py.
+# Expect addition energies of 6.24, 6.54, 3.78, 4.52, 3.27 and 5.44 meV.
 system:
   kind: dot
   omega: [4, 4.2]
