@@ -31,10 +31,18 @@ class Slater(NamedTuple):
     afresh: Inverse  # where a rebuild computes it
     pivots: LaneArray  # their product is the determinants', as of the last rebuild
 
+    def orbital_count(self, i: int) -> int:
+        """How many orbitals the determinant of electron i's spin has."""
+        return self.inverse.same_spin(i)[1]
+
+    def cofactor(self, i: int, j: int) -> Real:
+        """d ln det / d phi_j(r_i). The determinant is linear in each electron's row."""
+        return self.inverse.matrix[i, j]
+
     def log_gradient(self, i: int, slot: int) -> Vector:
         """grad det / det, were the row at `slot` electron i's: grad ln det, if it is its own."""
         total = zeros_like(self.rows.gradient[0, 0])
-        for j in range(self.inverse.same_spin(i)[1]):
+        for j in range(self.orbital_count(i)):
             total += self.rows.gradient[slot, j] * self.inverse.matrix[i, j]
         return total
 
@@ -57,7 +65,7 @@ class Slater(NamedTuple):
             i, where(accepted, 1.0 / ratio, 0.0), where(accepted, 1.0 / ratio, 1.0)
         )
         gradient, laplacian, slot = self.rows.gradient, self.rows.laplacian, self.pivots.size
-        for j in range(self.inverse.same_spin(i)[1]):
+        for j in range(self.orbital_count(i)):
             gradient[i, j] = where(accepted, gradient[slot, j], gradient[i, j])
             if self.orbitals.needs_laplacians():
                 laplacian[i, j] = where(accepted, laplacian[slot, j], laplacian[i, j])
@@ -91,7 +99,7 @@ class Slater(NamedTuple):
         for i in range(electrons.number):
             gradient[i] = self.log_gradient(i, i)
             if self.orbitals.needs_laplacians():
-                for j in range(self.inverse.same_spin(i)[1]):
+                for j in range(self.orbital_count(i)):
                     laplacian += self.rows.laplacian[i, j] * self.inverse.matrix[i, j]
         return laplacian
 
