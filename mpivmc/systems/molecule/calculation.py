@@ -7,13 +7,16 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...errors import InputError
+from ...keys.elements import nuclear_charge
 from .basis import Basis
 from .overlap import overlap
+from .pseudopotential import Pseudopotential, Row
 
 MOST_ATOMS = 1000
 MOST_FUNCTIONS = 6000
 MOST_PRIMITIVES = 100  # of one shell
 ANGSTROM = 1 / 0.52917721092  # in bohr, as PySCF has it
+FILES_OWN = "from the file"  # the name of a pseudopotential that came with none
 
 # Six decimals, which some programs write, leave up to 4e-5. A wrong convention leaves over 1e-3.
 ORTHONORMAL = 1e-4
@@ -24,7 +27,26 @@ _FARTHEST = 1e5  # bohr from the origin
 class Atom(NamedTuple):
     symbol: str
     charge: int  # 0 for a ghost, which has only basis functions; less any pseudopotential's core
-    has_pseudopotential: bool = False
+    pseudopotential: Pseudopotential | None = None
+
+    @property
+    def core(self) -> int:
+        """The electrons that its charge leaves out."""
+        return nuclear_charge(self.symbol) - self.charge if self.charge else 0
+
+    @property
+    def cusp_charge(self) -> float:
+        return self.pseudopotential.cusp_charge if self.pseudopotential else self.charge
+
+    def with_terms(self, name: str, rows: list[Row]) -> "Atom":
+        """With the potential that a file of orbitals gives it. Zeros there stand for none."""
+        if not self.charge or not any(row[3] for row in rows):
+            return self
+        try:
+            potential = Pseudopotential.of(name, self.core, self.charge, rows)
+        except InputError as error:
+            raise InputError(f"its pseudopotential of {self.symbol} is unusable: {error}") from None
+        return self._replace(pseudopotential=potential)
 
 
 @dataclass(frozen=True, eq=False)

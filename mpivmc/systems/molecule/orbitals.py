@@ -12,6 +12,7 @@ from .basis import Basis
 from .calculation import Atom, Calculation
 from .cusps import choose_radii
 from .occupation import fill
+from .pseudopotential import StoredPseudopotential
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +32,21 @@ class MolecularOrbitals:
         return np.array([atom.charge for atom in self.atoms])
 
     @property
+    def cusp_charges(self) -> np.ndarray:
+        """0 for a ghost, and where a pseudopotential is finite."""
+        return np.array([atom.cusp_charge for atom in self.atoms])
+
+    @property
     def positions(self) -> np.ndarray:
         return self.basis.positions
 
     def as_tree(self) -> Tree:
         """The group `molecule` of a result's state."""
+        potentials = {
+            str(k): atom.pseudopotential.as_record()
+            for k, atom in enumerate(self.atoms)
+            if atom.pseudopotential
+        }
         record = StoredMolecule(
             " ".join(atom.symbol for atom in self.atoms),
             self.charges,
@@ -48,14 +59,19 @@ class MolecularOrbitals:
             self.cusp_radii,
             "\n".join(self.notes),
             self.hartree_fock_energy,
+            potentials or None,
         )
         return {"molecule": to_tree(record)}
 
     @classmethod
     def from_tree(cls, groups: Tree) -> "MolecularOrbitals":
         kept = from_tree(StoredMolecule, groups.get("molecule", {}), "state/molecule")
+        atoms = list(map(Atom, kept.symbols.split(), kept.charges.tolist()))
+        for k, atom in enumerate(atoms):
+            if potential := (kept.pseudopotentials or {}).get(str(k)):
+                atoms[k] = atom._replace(pseudopotential=potential.restored(atom.charge))
         return cls(
-            list(map(Atom, kept.symbols.split(), kept.charges.tolist())),
+            atoms,
             Basis.from_arrays(kept.positions, kept.shells, kept.exponents, kept.contractions),
             kept.coefficients,
             kept.spins,
@@ -82,6 +98,7 @@ class StoredMolecule:
     cusp_radii: Annotated[np.ndarray, Stored("cusp_radii")]
     notes: Annotated[str, Stored("notes")]
     hartree_fock_energy: Annotated[float | None, Stored("hartree_fock_energy")]
+    pseudopotentials: Annotated[dict[str, StoredPseudopotential] | None, Stored("pseudopotentials")]
 
 
 def one_determinant(
@@ -92,7 +109,7 @@ def one_determinant(
     Raises `InputError` for pseudopotentials and for expansions in several determinants.
     """
     atoms, basis = calculation.atoms, calculation.basis
-    if cores := sorted({atom.symbol for atom in atoms if atom.has_pseudopotential}):
+    if cores := sorted({atom.symbol for atom in atoms if atom.core and not atom.pseudopotential}):
         raise _pseudopotential(f"it has a pseudopotential on {listing(cores, 'and')}")
     if calculation.determinants > 1:
         raise InputError(
@@ -109,7 +126,7 @@ def one_determinant(
         calculation.spins,
         filling.up,
         filling.down,
-        choose_radii(basis, np.array([atom.charge for atom in atoms]), filled),
+        choose_radii(basis, np.array([atom.cusp_charge for atom in atoms]), filled),
         [*calculation.notes, *filling.notes],
         calculation.hartree_fock_energy,
     )
@@ -129,7 +146,7 @@ def _check_cores(atoms: list[Atom], basis: Basis, filled: np.ndarray) -> None:
     """
     densities = np.square(basis.values(basis.positions) @ filled.T).sum(axis=1)
     for k, (atom, density) in enumerate(zip(atoms, densities, strict=True)):
-        if atom.charge > 2 and density < 0.1 * atom.charge**3 / np.pi:
+        if atom.charge > 2 and not atom.core and density < 0.1 * atom.charge**3 / np.pi:
             raise _pseudopotential(
                 f"its orbitals have no 1s electron on atom {k + 1}, {atom.symbol}, as if that had "
                 "a pseudopotential"

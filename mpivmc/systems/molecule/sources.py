@@ -76,7 +76,10 @@ def formula(atoms: list[Atom]) -> str:
 
 def geometry_fingerprint(atoms: list[Atom], positions: np.ndarray, *more: float) -> str:
     numbers = (np.round(positions, 7) + 0.0).tolist()  # adding zero turns -0.0 into 0.0
-    return hashlib.sha256(repr((list(map(tuple, atoms)), numbers, more)).encode()).hexdigest()[:12]
+    kinds = [
+        (a.symbol, a.charge, a.pseudopotential.rows if a.pseudopotential else False) for a in atoms
+    ]
+    return hashlib.sha256(repr((kinds, numbers, more)).encode()).hexdigest()[:12]
 
 
 def orbitals_fingerprint(orbitals: MolecularOrbitals) -> str:

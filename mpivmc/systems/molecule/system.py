@@ -17,6 +17,7 @@ from ..grids import Box, DensityGrid, rounded
 from ..nuclear import NuclearSystem
 from .cusps import correct
 from .orbitals import MolecularOrbitals, one_determinant
+from .pseudopotential import Pseudopotential
 from .scf import Scf
 from .start import Start, fragments_of
 
@@ -61,12 +62,19 @@ class Molecule(NuclearSystem):
         return tuple(atom.charge for atom in self.atoms if atom.charge)
 
     @functools.cached_property
+    def pseudopotentials(self) -> tuple[Pseudopotential | None, ...]:
+        """That of each of the `centres`."""
+        return tuple(atom.pseudopotential for atom in self.source.atoms if atom.charge)
+
+    @functools.cached_property
     def centres(self) -> tuple[Centre, ...]:
         """The nuclei. A ghost only lends its basis functions."""
         return tuple(
-            Centre(tuple(position), symbol, core_radius=1 / charge)
-            for symbol, charge, position in self.atoms
-            if charge
+            Centre(tuple(position), atom.symbol, 1 / atom.cusp_charge if atom.cusp_charge else 0.0)
+            for atom, position in zip(
+                self.source.atoms, self.source.positions.tolist(), strict=True
+            )
+            if atom.charge
         )
 
     @property
@@ -104,7 +112,7 @@ class Molecule(NuclearSystem):
         from .gaussians import gaussians
 
         own = self.solution
-        corrected = correct(own.basis, own.charges, own.cusp_radii * ansatz.cusp_correction)
+        corrected = correct(own.basis, own.cusp_charges, own.cusp_radii * ansatz.cusp_correction)
         return gaussians(corrected, own.coefficients[own.up], own.coefficients[own.down]), Unity()
 
     def orbital_cost(self, ansatz: Ansatz) -> float:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -9,8 +10,9 @@ import numpy as np
 
 from ....errors import InputError
 from ....readers.hdf5 import Contents
-from ..calculation import Atom, Calculation, check_geometry, check_orthonormal
+from ..calculation import FILES_OWN, Atom, Calculation, check_geometry, check_orthonormal
 from ..polynomials import monomials
+from ..pseudopotential import Row
 from .shells import FileShell, check_shell, check_size, normal_form
 from .words import charged_atom
 
@@ -68,13 +70,17 @@ def _molecule(mol: dict[str, Any]) -> tuple[list[Atom], np.ndarray, list[FileShe
             raise IndexError
         return numbers[start : start + length]
 
-    with_potential = {row[0] for row in mol.get("_ecpbas") or []}
+    if mol.get("_pseudo"):
+        raise InputError("its pseudopotentials are separable (GTH); use semilocal ones, as mol.ecp")
+    terms: dict[int, list[Row]] = {}
+    for centre, l, count, n, spin_orbit, exponents, coefficients, _ in mol.get("_ecpbas") or []:
+        if not spin_orbit:  # PySCF leaves that out too, unless the orbitals mix the spins
+            pairs = zip(stretch(exponents, count), stretch(coefficients, count), strict=True)
+            terms.setdefault(centre, []).extend((l, n - 2, a, c) for a, c in pairs)
     atoms = []
     for k, (row, (label, _)) in enumerate(zip(mol["_atm"], mol["_atom"], strict=True)):
         atom = charged_atom(label, row[0])
-        if k in with_potential or (atom.charge and atom.symbol in (mol.get("_pseudo") or {})):
-            atom = atom._replace(has_pseudopotential=True)
-        atoms.append(atom)
+        atoms.append(atom.with_terms(_potential_name(mol, label, atom.symbol), terms.get(k, [])))
     positions = np.reshape([stretch(row[1], 3) for row in mol["_atm"]], (-1, 3))
     check_geometry(atoms, positions)
 
@@ -90,3 +96,12 @@ def _molecule(mol: dict[str, Any]) -> tuple[list[Atom], np.ndarray, list[FileShe
             parts = functions, stretch(exponents, primitives), norm * column
             shells.append(FileShell(int(centre), l, *parts))
     return atoms, positions, shells
+
+
+def _potential_name(mol: dict[str, Any], label: str, symbol: str) -> str:
+    """`ecp` is the Python text of what the user gave: a name, or names or tables by atom."""
+    for key in (label, symbol, "default", None):
+        pattern = "^" if key is None else f"'{re.escape(key)}': "
+        if match := re.search(pattern + r"'([\w+*() -]{1,40})'", str(mol.get("ecp"))):
+            return match[1].lower()
+    return FILES_OWN

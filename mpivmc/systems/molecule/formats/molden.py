@@ -13,7 +13,7 @@ from ..calculation import ANGSTROM, Atom, Calculation, check_geometry
 from ..polynomials import Monomial
 from .conventions import interpret
 from .shells import FileShell, alternating, check_shell, check_size
-from .words import charged_atom, integer, number
+from .words import charged_atom, integer, number, without_core
 
 _HEADING = re.compile(r"^[^\S\n]*\[([^\]\n]{1,80})\](.*)$", re.MULTILINE)
 _LETTERS = "spdfghi"
@@ -75,9 +75,10 @@ def read_molden(text: str) -> Calculation:
             raise InputError(f"it has several [{name}] sections that differ; keep one calculation")
     atoms, positions, numbers = _atoms(sections["atoms"][0])
     check_geometry(atoms, positions)
-    for name, column in (("core", 0), ("pseudo", 1)):
-        for k in _listed_atoms(sections.get(name, []), column, numbers):
-            atoms[k] = atoms[k]._replace(has_pseudopotential=True)
+    for k, core in _listed_atoms(sections.get("core", []), 0, numbers):
+        atoms[k] = without_core(atoms[k], core)
+    for k, charge in _listed_atoms(sections.get("pseudo", []), 1, numbers):
+        atoms[k] = without_core(atoms[k], atoms[k].charge + atoms[k].core - charge)
     shells = _shells(sections["gto"][0], numbers, _spherical_degrees(list(sections)))
     size = sum(len(shell.functions) for shell in shells)
     check_size(size)
@@ -123,15 +124,17 @@ def _atom_index(word: str, numbers: list[int]) -> int:
     return numbers.index(integer(word))
 
 
-def _listed_atoms(sections: list[_Section], column: int, numbers: list[int]) -> Iterator[int]:
-    """The atoms with a core: [core] has rows of `1 : 2`, and [Pseudo] of `O 1 6`."""
+def _listed_atoms(
+    sections: list[_Section], column: int, numbers: list[int]
+) -> Iterator[tuple[int, int]]:
+    """Atoms with their cores, from [core] rows of `1 : 2`, or charges, from [Pseudo]'s `O 1 6`."""
     for section in sections:
         with section as rows:
             for words in rows:
                 words = " ".join(words).replace(":", " ").split()
                 _expect(words, column + 2, "an atom with a pseudopotential")
                 if integer(words[-1]):
-                    yield _atom_index(words[column], numbers)
+                    yield _atom_index(words[column], numbers), integer(words[-1])
 
 
 def _spherical_degrees(headings: list[str]) -> set[int]:

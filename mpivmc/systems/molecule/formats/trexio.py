@@ -5,10 +5,11 @@ import numpy as np
 from ....errors import InputError
 from ....readers.hdf5 import Contents
 from ..basis import Basis
-from ..calculation import Atom, Calculation, check_geometry, check_orthonormal
+from ..calculation import FILES_OWN, Atom, Calculation, check_geometry, check_orthonormal
 from ..polynomials import monomials
+from ..pseudopotential import LOCAL
 from .shells import FileShell, alternating, check_shell, check_size, normal_form
-from .words import charged_atom
+from .words import charged_atom, without_core
 
 
 def is_trexio(file: Contents) -> bool:
@@ -47,9 +48,24 @@ def _atoms(file: Contents, count: int) -> list[Atom]:
     atoms = [charged_atom(*pair) for pair in zip(labels, charges.tolist(), strict=True)]
     if "ecp/ecp_coefficient" not in file:
         return atoms
-    terms = file.numbers("ecp/ecp_coefficient", -1)  # PySCF writes zeros for all-electron atoms
-    owners = file.integers("ecp/ecp_nucleus_index", len(terms))[terms != 0]
-    return [a._replace(has_pseudopotential=True) if k in owners else a for k, a in enumerate(atoms)]
+    coefficients = file.numbers("ecp/ecp_coefficient", -1)
+    exponents = file.numbers("ecp/ecp_exponent", len(coefficients))
+    owners, degrees, powers = (
+        file.integers(f"ecp/ecp_{name}", len(coefficients))
+        for name in ("nucleus_index", "ang_mom", "power")
+    )
+    local = file.integers("ecp/ecp_max_ang_mom_plus_1", count)
+    cores = file.integers("ecp/ecp_z_core", count)
+    if np.any((owners < 0) | (owners >= count)) or np.any(
+        (degrees < 0) | (degrees > local[owners])
+    ):
+        raise InputError("a term of its pseudopotentials is of no atom or channel that it has")
+    degrees = np.where(degrees == local[owners], LOCAL, degrees)
+    terms = np.column_stack([degrees, powers, exponents, coefficients])
+    return [
+        without_core(atom, int(cores[k])).with_terms(FILES_OWN, terms[owners == k].tolist())
+        for k, atom in enumerate(atoms)
+    ]
 
 
 def _orbitals(file: Contents, positions: np.ndarray) -> tuple[Basis, np.ndarray]:

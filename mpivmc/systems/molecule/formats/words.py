@@ -54,4 +54,16 @@ def charged_atom(label: str, charge: float) -> Atom:
         symbol = SYMBOLS[int(charge) - 1] if charge else "X"
     if charge and charge > nuclear_charge(symbol):  # a label such as HE1 or CA for H or C
         symbol = SYMBOLS[int(charge) - 1]
-    return Atom(symbol, int(charge), bool(charge) and charge < nuclear_charge(symbol))
+    return Atom(symbol, int(charge))
+
+
+def without_core(atom: Atom, core: int) -> Atom:
+    """Of a file that states cores too. Some writers take them off the charges, and some do not."""
+    if not atom.charge or core == atom.core:
+        return atom
+    if atom.core or not 0 < core < atom.charge:
+        raise InputError(
+            f"{atom.symbol} has the charge {atom.charge} and a core of {core} electrons, which "
+            "do not fit together"
+        )
+    return atom._replace(charge=atom.charge - core)
