@@ -21,16 +21,19 @@ class Evaluation:
     """One value for each configuration. `gradient`, of ln|Psi|, is shaped like the positions."""
 
     log_psi: np.ndarray  # up to a constant, which may depend on the parameters
-    sign: np.ndarray
+    sign: np.ndarray  # for a complex trial function, Psi / |Psi|
     gradient: np.ndarray
     local_energy: np.ndarray
     kinetic: np.ndarray
     external: np.ndarray
     repulsion: np.ndarray
     parameter_derivatives: dict[str, np.ndarray]  # of ln|Psi|
-    terms: dict[
-        str, np.ndarray
-    ]  # all of the Hamiltonian's by name, with `external` and `repulsion`
+    terms: dict[str, np.ndarray]  # all of the Hamiltonian's, `external` and `repulsion` too
+
+    @property
+    def phase(self) -> np.ndarray:
+        """The argument of Psi, from -pi to pi."""
+        return np.angle(self.sign)
 
 
 def sampler_for(job: JobSource) -> Sampler:
@@ -38,10 +41,9 @@ def sampler_for(job: JobSource) -> Sampler:
     checked = read_job(job)
     if checked.scan:
         raise InputError("a scan has many trial functions. Remove 'scan' to evaluate one.")
-    checked, parameters, *_ = starting_point(checked)
-    ansatz = ansatz_of(checked)
-    sampler = Sampler(checked.system.build().solve(ansatz), ansatz)
-    sampler.set_parameters(parameters)
+    start = starting_point(checked)
+    sampler = Sampler(start.system, ansatz_of(start.job))
+    sampler.set_parameters(start.parameters)
     return sampler
 
 
@@ -68,9 +70,10 @@ def evaluate_with(sampler: Sampler, positions: ArrayLike) -> Evaluation:
     )
     scalars, gradient, log_derivatives = (to_walkers(array.data)[:count].copy() for array in values)
     terms = {name: scalars[:, k] for name, k in columns.term_columns(sampler.system).items()}
+    sign = scalars[:, columns.SIGN]  # or the phase
     return Evaluation(
         log_psi=scalars[:, columns.LOG_PSI],
-        sign=scalars[:, columns.SIGN],
+        sign=np.exp(1j * sign) if sampler.system.is_complex else sign,
         gradient=gradient / length,
         local_energy=scalars[:, columns.ENERGY],
         kinetic=scalars[:, columns.KINETIC],

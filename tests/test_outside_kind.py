@@ -71,7 +71,7 @@ class Stretch(NamedTuple):
 
 @dataclass(frozen=True)
 class Stretched(Dot):
-    term_names = (*Dot.term_names, "stretch")
+    term_names = ("external", "repulsion", "stretch")
 
     def terms(self):
         return (*super().terms(), Stretch())

@@ -70,9 +70,9 @@ def check(options: Namespace) -> None:
 
     needs, warnings = [], list(job.skipped)
     for point in points:
-        source = starting_point(point).source  # refuses a bad start_from or coefficient
-        warnings += point.warnings + point.system.build().warnings
-        warnings += source.warnings if source else []
+        start = starting_point(point, solve=False)  # refuses a bad start_from or coefficient
+        warnings += point.warnings + start.system.warnings
+        warnings += start.source.warnings if start.source else []
         walkers = point.sampling.walkers
         needs.append(bytes_needed(point, automatic_walkers(1) if walkers == "auto" else walkers))
     each, shared = (max(sizes) / 1e6 for sizes in zip(*needs, strict=True))

@@ -4,7 +4,7 @@ import hashlib
 import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -13,11 +13,13 @@ from ..job import Job
 from ..keys.faults import Fault, closest, listing
 from ..records import Stored
 from ..results.result import Result, load
+from ..systems.base import System
 from ..systems.keys import SCALES
-from ..wavefunction.blocks import names_in
+from ..wavefunction.blocks import Block, by_parameter, names_in
 from .problem import ansatz_of
 
 _KEY = "wavefunction.start_from"
+_OF_THE_ORBITALS = "determinants", "orbitals"  # blocks whose parameters are known once solved
 
 
 @dataclass(frozen=True)
@@ -34,17 +36,25 @@ class Source:
 
 class StartingPoint(NamedTuple):
     job: Job  # with the scales that came with inherited coefficients
+    system: System
     parameters: np.ndarray
     source: Source | None = None
     note: str = ""  # what was inherited
 
 
-def starting_point(job: Job) -> StartingPoint:
-    """Raises `InputError` for an unknown coefficient, or a `start_from` that cannot be used."""
-    trial, blocks = job.wavefunction, job.system.build().blocks(ansatz_of(job))
+def starting_point(job: Job, solve: bool = True) -> StartingPoint:
+    """Raises `InputError` for an unknown coefficient, or a `start_from` that cannot be used.
+
+    Unless it may `solve` the system, it cannot know the parameters of determinants and orbitals.
+    """
+    trial, system, ansatz = job.wavefunction, job.system.build(), ansatz_of(job)
+    earlier = _load(job) if trial.start_from is not None else None
+    system = system.solve(ansatz) if solve else system
+    blocks = system.blocks(ansatz)
     names = names_in(blocks)
+    knows_all = solve or not set(_OF_THE_ORBITALS) & set(trial.parameter_groups)
     for name in trial.coefficients:
-        if name not in names:
+        if name not in names and knows_all:
             hint = f"did you mean {near}? " if (near := closest(name, names)) else ""
             raise InputError(
                 f"wavefunction.coefficients: this trial function has no {name!r}; {hint}"
@@ -53,10 +63,11 @@ def starting_point(job: Job) -> StartingPoint:
     own = {"alpha": trial.alpha, "beta": trial.beta, **trial.coefficients}
     values = {name: value for name, value in own.items() if value is not None}
     source, note = None, ""
-    if trial.start_from is not None:
-        earlier = _load(job)
+    if earlier is not None:
         offered = {name: x for name, x in earlier.parameters.items() if name not in values}
-        taken, warnings = _suitable(job, earlier, offered, names)
+        if not knows_all:
+            offered = {name: x for name, x in offered.items() if name in names}
+        taken, warnings = _suitable(job, earlier, offered, blocks)
         scales = _scales(earlier) if _coefficients(taken) else {}
         job = job.with_values({f"wavefunction.{name}": scales[name] for name in scales})
         values, source = values | taken, Source(_digest(earlier), json.dumps(warnings))
@@ -66,7 +77,7 @@ def starting_point(job: Job) -> StartingPoint:
     if "beta" in names and "beta" not in values:
         values["beta"] = job.system.default_beta(trial.orbitals)
     first = [values.get(name, block.start) for block in blocks for name in block.parameters]
-    return StartingPoint(job, np.array(first), source, note)
+    return StartingPoint(job, system, np.array(first), source, note)
 
 
 def changes_to(source: Source | None, job: Job, output: Path) -> list[str]:
@@ -83,10 +94,11 @@ def changes_to(source: Source | None, job: Job, output: Path) -> list[str]:
 
 
 def _suitable(
-    job: Job, earlier: Result, offered: dict[str, float], names: list[str]
+    job: Job, earlier: Result, offered: dict[str, float], blocks: list[Block]
 ) -> tuple[dict[str, float], list[str]]:
     """Those of the offered parameters that mean the same in this job, and warnings of the rest."""
     trial, warnings, taken = job.wavefunction, [], dict(offered)
+    owners = dict(zip(names_in(blocks), by_parameter(blocks), strict=True))
 
     def leave(unsuitable: list[str], reason: str) -> None:
         if unsuitable:
@@ -100,7 +112,10 @@ def _suitable(
     if (orbitals := earlier.job["wavefunction"]["orbitals"]) != trial.orbitals:
         # A Jastrow factor makes up for what its own orbitals lack.
         leave([*taken], f"they suit {orbitals} orbitals, and this job has {trial.orbitals}")
-    leave([name for name in taken if name not in names], "this trial function has no such terms")
+    leave([name for name in taken if name not in owners], "this trial function has no such terms")
+    if _orbital_keys(earlier.job) != _orbital_keys(job.as_dict()):
+        numbered = [name for name in taken if owners[name].name in _OF_THE_ORBITALS]
+        leave(numbered, "they belong to the determinants of another system or active space")
     for name, scale in _scales(earlier).items():
         if f"wavefunction.{name}" not in job.left_open() and getattr(trial, name) != scale:
             reason = f"they belong to {name} = {scale:g}. Leave that key out to take them with it"
@@ -111,6 +126,13 @@ def _suitable(
             "may not be its last. Finish it, and then start this job over with --fresh."
         )
     return taken, warnings
+
+
+def _orbital_keys(job: dict[str, Any]) -> tuple[Any, ...]:
+    """What the numbers of the determinants and orbitals depend on."""
+    system = {key: value for key, value in job["system"].items() if key != "file"}
+    keys = "active_space", "determinant_cutoff", "unrestricted"
+    return system, *(job["wavefunction"].get(key) for key in keys)
 
 
 def _path(job: Job) -> Path:

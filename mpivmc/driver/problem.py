@@ -8,7 +8,7 @@ _FEWEST_WALKERS = 256
 
 
 def ansatz_of(job: Job) -> Ansatz:
-    keys = job.wavefunction.model_dump(include=set(Ansatz.__annotations__))
+    keys = job.wavefunction.model_dump(include=set(Ansatz.__annotations__), exclude_none=True)
     scales = {name: keys[name] / job.system.units.length for name in ("pair_scale", "centre_scale")}
     return Ansatz(**keys | scales)
 

@@ -18,7 +18,7 @@ from ..systems.base import System
 from .calculation import Calculation, State, restore
 from .loop import Display, pause_if_due, run_blocks, save
 from .parameters import changes_to, starting_point
-from .problem import ansatz_of, automatic_walkers
+from .problem import automatic_walkers
 
 
 @dataclass(frozen=True)
@@ -108,12 +108,10 @@ def _started(job: Job, invocation: Invocation) -> Calculation:
         job = job.with_values({"sampling.seed": secrets.randbits(32)})
     if job.sampling.walkers == "auto":
         job = job.with_values({"sampling.walkers": automatic_walkers(invocation.team.world.size)})
-    job, parameters, source, note = starting_point(job)
+    job, system, parameters, source, note = starting_point(job)
     if note:
         invocation.display.note(note)
-    return Calculation(
-        job, job.system.build().solve(ansatz_of(job)), State(parameters, source=source)
-    )
+    return Calculation(job, system, State(parameters, source=source))
 
 
 @contextlib.contextmanager

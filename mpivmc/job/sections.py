@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, create_model, model_validator
 
 from ..keys.faults import Fault, listing
 from ..keys.section import DERIVED, Only, Section
@@ -24,6 +24,10 @@ _NUCLEI = Only(
     lambda keys: keys._context["system"].has_nuclei,
     "applies only to an atom or other system with nuclei, and this is {0._context[system].noun}",
     False,
+)
+_PSEUDOPOTENTIALS = Only(
+    lambda keys: keys._context["system"].has_pseudopotentials,
+    "applies only with a pseudopotential, and this system has none",
 )
 _UNTIL_THE_TARGET = 10**12  # so many samples that the target error is what stops the run
 
@@ -110,7 +114,7 @@ class Optimize(Section):
 
     method: Annotated[Literal["sd", "cg", "bfgs", "newton", "sr", "linear"], Spelled()] = Field(
         DERIVED,
-        description="By default newton, or linear for the energy with flexible or backflow",
+        description="By default newton, or linear for the energy with many parameters",
     )
     objective: Annotated[Literal["energy", "variance"], Spelled()] = Field(
         "energy", description="What to minimise; linear takes only the energy"
@@ -128,7 +132,7 @@ class Optimize(Section):
 
     def fill_defaults(self) -> None:
         # Among many terms, the shift of the linear method tempers the first, large steps.
-        many_terms = self._context["wavefunction"].has_expansions
+        many_terms = self._context["wavefunction"].has_many_parameters
         self.fill(method="linear" if many_terms and self.objective == "energy" else "newton")
         self.fill(iterations=50 if self.method in ("newton", "linear") else 100)
 
@@ -169,7 +173,17 @@ class Vmc(Section):
         self.fill(samples=_UNTIL_THE_TARGET if self.target_error else 10**7)
 
 
-class Dmc(Section):
+# A class body cannot declare this key, since `nonlocal` is a word of Python's.
+_NONLOCAL: dict[str, Any] = {
+    "nonlocal": (
+        Annotated[Literal["t-moves", "dla", "t-moves+dla"], Spelled(), _PSEUDOPOTENTIALS],
+        Field("t-moves+dla", description="How a pseudopotential's nonlocal term is projected"),
+    )
+}
+_WithNonlocal: Any = create_model("_WithNonlocal", __base__=Section, **_NONLOCAL)
+
+
+class Dmc(_WithNonlocal):
     """Diffusion Monte Carlo."""
 
     section = "dmc"
@@ -183,6 +197,11 @@ class Dmc(Section):
         None, description="Stop at this error of the extrapolated energy"
     )
     attempt: Attempt = None
+
+    @property
+    def nonlocal_moves(self) -> str:
+        """The key `nonlocal`, or nothing where it does not apply."""
+        return getattr(self, "nonlocal") or ""
 
     def fill_defaults(self) -> None:
         self.fill(samples=_UNTIL_THE_TARGET if self.target_error else 2 * 10**7)

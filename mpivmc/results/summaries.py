@@ -21,6 +21,7 @@ class AtomSummary:
     symbol: str
     charge: int  # 0 for a ghost
     position: list[float]  # in bohr
+    pseudopotential: str | None = None  # its name
 
 
 @dataclass(frozen=True)

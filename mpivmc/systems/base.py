@@ -9,7 +9,7 @@ from __future__ import annotations
 import abc
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
@@ -36,6 +36,7 @@ class Step:
     size: float
     graded: bool = False
     mixed: bool = False  # whether the sweep runs in single precision
+    nonlocal_moves: str = ""  # how DMC treats a nonlocal term: t-moves | dla | t-moves+dla
 
     @property
     def spread(self) -> float:
@@ -52,14 +53,12 @@ class PlacedAtom(NamedTuple):
     symbol: str
     charge: int  # 0 for a ghost
     position: list[float]
+    pseudopotential: str | None = None  # its name
 
 
 @dataclass(frozen=True)
 class System(Particles, abc.ABC):
     interaction: bool
-
-    # The Hamiltonian's terms beside the kinetic energy. A kind may add to these two.
-    term_names: ClassVar[tuple[str, ...]] = ("external", "repulsion")
 
     @property
     def warnings(self) -> list[str]:
@@ -88,6 +87,11 @@ class System(Particles, abc.ABC):
     @abc.abstractmethod
     def external(self) -> Term:
         """The potential that holds the electrons."""
+
+    @property
+    def term_names(self) -> tuple[str, ...]:
+        """The terms beside the kinetic energy. A kind may add to these two."""
+        return "external", "repulsion"
 
     def terms(self) -> tuple[Term, ...]:
         """In the order of `term_names`."""
@@ -128,6 +132,11 @@ class System(Particles, abc.ABC):
     @property
     def hartree_fock_energy(self) -> float | None:
         """Of the solved orbitals, if they are those of Hartree-Fock."""
+        return None
+
+    @property
+    def angular_momentum(self) -> int | None:
+        """The total L, if the job chose one or a field did."""
         return None
 
     @property

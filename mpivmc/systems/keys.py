@@ -25,10 +25,19 @@ Spin = Annotated[
 ]
 Interaction = Annotated[Truth, Field(description="Whether the electrons repel each other")]
 ParameterGroup = Literal[
-    "alpha", "beta", "envelope", "one_body", "two_body", "three_body", "backflow"
+    "alpha",
+    "beta",
+    "envelope",
+    "one_body",
+    "two_body",
+    "three_body",
+    "backflow",
+    "determinants",
+    "orbitals",
 ]
 SCALES = ("pair_scale", "centre_scale")
 
+_Count = Annotated[int, whole(1, 1000)]
 _ALPHA = Only(lambda trial: trial.has_alpha, "does not apply to {0.orbitals} orbitals")
 _JASTROW = Only(
     lambda trial: trial.jastrow != "none", "needs a Jastrow factor, and jastrow is none"
@@ -100,6 +109,10 @@ class WavefunctionKeys(Section):
         return self.jastrow == "flexible" or self.backflow
 
     @property
+    def has_many_parameters(self) -> bool:
+        return self.has_expansions
+
+    @property
     def needs_optimising(self) -> bool:
         """If so, a job that names no stage optimises before VMC, and one that does not is told."""
         return False
@@ -154,6 +167,55 @@ class WavefunctionKeys(Section):
         return self
 
 
+class ExpandedWavefunctionKeys(WavefunctionKeys):
+    """The trial function of a kind that may have many determinants."""
+
+    active_space: tuple[_Count, _Count] | None = Field(
+        None, description="The electrons and the orbitals among which determinants are mixed"
+    )
+    determinant_cutoff: Annotated[float | None, between(0, 1)] = Field(
+        None, description="Drops determinants with smaller coefficients. By default all are kept"
+    )
+    optimize_orbitals: Truth | None = Field(
+        None, description="Whether the optimiser may mix the orbitals. By default it may not"
+    )
+
+    @property
+    def has_determinants(self) -> bool:
+        """Whether there may be more than one."""
+        return self.active_space is not None
+
+    @property
+    def has_many_parameters(self) -> bool:
+        return self.has_expansions or self.has_determinants or bool(self.optimize_orbitals)
+
+    @property
+    def parameter_groups(self) -> tuple[str, ...]:
+        own = ("determinants",) * self.has_determinants
+        return super().parameter_groups + own + ("orbitals",) * bool(self.optimize_orbitals)
+
+    @model_validator(mode="after")
+    def _check_active_space(self) -> Self:
+        if self.active_space is None:
+            return self
+        (electrons, orbitals), system = self.active_space, self.system
+        key, unpaired = "wavefunction.active_space", abs(system.spin)
+        if not unpaired <= electrons <= system.electrons or (electrons - unpaired) % 2:
+            raise Fault(
+                key,
+                f"cannot have {electrons} electrons, since the others must fill their orbitals in "
+                f"pairs; write [electrons, orbitals] with an {'odd' if unpaired % 2 else 'even'} "
+                f"number of electrons from {unpaired or 2} to {system.electrons}",
+            )
+        if orbitals < (needed := (electrons + unpaired) // 2):
+            raise Fault(
+                key,
+                f"has too few orbitals for {electrons} electrons of spin {system.spin}; write "
+                f"[electrons, orbitals] with at least {needed} orbitals",
+            )
+        return self
+
+
 class SystemKeys(Section):
     """The Hamiltonian and the electrons. A kind of system subclasses this.
 
@@ -197,6 +259,10 @@ class SystemKeys(Section):
     @property
     def has_repulsion(self) -> bool:
         return self.interaction and self.electrons > 1
+
+    @property
+    def has_pseudopotentials(self) -> bool:
+        return False
 
     @property
     def largest_spin(self) -> int:

@@ -19,3 +19,6 @@ class Ansatz:
     centre_scale: float = 1.0
     cusp_correction: bool = False
     unrestricted: bool = False
+    active_space: tuple[int, int] | None = None  # electrons, orbitals
+    determinant_cutoff: float = 0.0
+    optimize_orbitals: bool = False

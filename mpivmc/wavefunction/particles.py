@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..units import Units
+from .configurations import Configurations
 
 
 class Centre(NamedTuple):
@@ -27,6 +28,16 @@ class Particles:
     @property
     def units(self) -> Units:
         return Units()
+
+    @property
+    def configurations(self) -> Configurations | None:
+        """The determinants, once solved for; None for the one that fills the first orbitals."""
+        return None
+
+    @property
+    def is_complex(self) -> bool:
+        """Whether the orbitals are."""
+        return False
 
     @property
     def centres(self) -> tuple[Centre, ...]:
