@@ -6,7 +6,7 @@ import importlib.util
 from support import ROOT
 
 LAYERS = [
-    "version", "errors", "units", "records", "keys", "readers", "simd", "hartree_fock",
+    "version", "errors", "units", "records", "keys", "readers", "simd", "hartree_fock", "ci",
     "wavefunction", "systems", "job", "sampling", "statistics", "parallel", "storage", "optimize",
     "results", "ensembles", "methods", "driver", "report", "running", "evaluation", "cli",
     "__init__", "__main__",
