@@ -1,6 +1,6 @@
 """Variational parameters. All live in one table, so changing them rebuilds nothing."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -57,6 +57,27 @@ class Parameters:
         self.names = list(names)
         self.values = Table(np.zeros(len(names)))
         self.log_derivatives = LaneArray(len(names))
+        self._followers: list[Callable[[np.ndarray], None]] = []
+        self._assigned = np.zeros(len(names))
+
+    def assign(self, values: np.ndarray) -> None:
+        """Sets the values, and what Python derives from them, such as rotated orbitals."""
+        self.values.data[:] = values
+        if not np.array_equal(values, self._assigned):
+            self._assigned = np.array(values, float)
+            for follower in self._followers:
+                follower(self._assigned)
+
+    def follow(self, names: Sequence[str], follower: Callable[[np.ndarray], None]) -> Table:
+        """Calls `follower` with these parameters' values, now and whenever they change.
+
+        Returns their slots.
+        """
+        numbers = {name: slot for slot, name in enumerate(self.names)}
+        slots = np.array([numbers[name] for name in names], int)
+        self._followers.append(lambda values: follower(values[slots]))
+        follower(self._assigned[slots])
+        return Table(slots, int)
 
     def single(self, name: str, otherwise: float) -> Parameter:
         """A trial function that does not have this parameter keeps it at a constant."""
