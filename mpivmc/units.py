@@ -11,6 +11,8 @@ from typing import NamedTuple
 # CODATA 2018
 _HARTREE_IN_MEV = 27211.386245988
 BOHR_IN_NM = 0.0529177210903
+BOHR_MAGNETON = 0.05788381806  # meV per tesla
+FREE_ELECTRON_G = 2.00231930436
 
 
 class Units(NamedTuple):

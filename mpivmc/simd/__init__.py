@@ -5,9 +5,10 @@ This is the only package that knows LLVM or numba's internals.
 
 from .arrays import LaneArray, Table
 from .cache_key import processor_name
+from .complex_numbers import abs_squared, conjugate, direction, is_complex, sign_or_phase, taxicab
 from .components import component, inline
 from .conversion import by_crowd, converted, joined
-from .elementary import cos_sin, exp, log, log_of_ordinary, rough_inverse_root
+from .elementary import angle, cos_sin, exp, log, log_of_ordinary, rough_inverse_root
 from .geometry import (
     cofactors,
     components,
@@ -25,6 +26,7 @@ from .geometry import (
 )
 from .kernel import Kernel
 from .lanes import (
+    Complex,
     Mask,
     Matrix,
     Real,
@@ -47,6 +49,7 @@ __all__ = [
     "DOUBLE",
     "SINGLE",
     "WIDTH",
+    "Complex",
     "Exponents",
     "Kernel",
     "LaneArray",
@@ -56,15 +59,19 @@ __all__ = [
     "Real",
     "Table",
     "Vector",
+    "abs_squared",
     "across",
+    "angle",
     "anywhere",
     "by_crowd",
     "cofactors",
     "component",
     "components",
+    "conjugate",
     "converted",
     "cos_sin",
     "dimensions",
+    "direction",
     "dot",
     "exp",
     "fill_normal",
@@ -72,6 +79,7 @@ __all__ = [
     "identity_like",
     "in_precision",
     "inline",
+    "is_complex",
     "joined",
     "lane",
     "locate",
@@ -86,11 +94,13 @@ __all__ = [
     "read_vector",
     "rough_inverse_root",
     "seed_stream",
+    "sign_or_phase",
     "splat",
     "spline",
     "spline_frame",
     "spread_out",
     "sqrt",
+    "taxicab",
     "trace",
     "transpose",
     "uniform",

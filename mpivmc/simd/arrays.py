@@ -70,10 +70,12 @@ class _Borrowed:
 
 
 class Table(_Borrowed):
-    """Plain numbers, the same for every walker. Real ones have the current precision."""
+    """Plain numbers, the same for every walker. By default they have the current precision."""
 
     def __init__(self, values: ArrayLike, dtype: type | None = None) -> None:
-        self.data = np.ascontiguousarray(values, dtype or f"float{current_precision().bits}")
+        bits = current_precision().bits
+        usual = f"complex{2 * bits}" if np.iscomplexobj(values) else f"float{bits}"
+        self.data = np.ascontiguousarray(values, dtype or usual)
         element = from_dtype(self.data.dtype)
         self._numba_type_ = _array_type(element, self.data.ndim)
 
@@ -82,16 +84,20 @@ class LaneArray(_Borrowed):
     """Numbers on lanes; with `of=(3,)` vectors, with `of=(3, 3)` matrices. Walkers come last.
 
     They have the current precision, except that `bits` and `wide` numbers always take 64 bits.
+    The `data` of complex ones has an axis for the two parts, just before the walkers'.
     """
 
     def __init__(
-        self, *shape: int, of: tuple[int, ...] = (), bits: bool = False, wide: bool = False
+        self,
+        *shape: int,
+        of: tuple[int, ...] = (),
+        bits: bool = False,
+        wide: bool = False,
+        is_complex: bool = False,
     ) -> None:
         precision = current_precision().wide if bits or wide else current_precision()
-        element, whole = (
-            Lanes("bits" if bits else "real", of, precision),
-            (*shape, *of, precision.width),
-        )
+        element = Lanes("bits" if bits else "complex" if is_complex else "real", of, precision)
+        whole = shape + element.axes
         raw = np.zeros(math.prod(whole) + _CACHE_LINE, str(element.scalar))
         start = -raw.ctypes.data % _CACHE_LINE // raw.itemsize
         self.data = raw[start : start + math.prod(whole)].reshape(whole)
@@ -140,7 +146,7 @@ for _index in (types.Integer, types.BaseTuple):
 def _borrow(kind: Any, python_object: Any, c: Any) -> NativeValue:
     element, axes = kind.dtype, kind.ndim
     if isinstance(element, Lanes):
-        element, axes = element.scalar, axes + len(element.shape) + 1
+        element, axes = element.scalar, axes + len(element.axes)
     plain = types.Array(element, axes, "C")
     data = c.pyapi.object_getattr_string(python_object, "data")
     source = make_array(plain)(c.context, c.builder, c.unbox(plain, data).value)

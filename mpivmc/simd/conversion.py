@@ -6,6 +6,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from .arithmetic import partwise
 from .lanes import Lanes, emitter, shuffle
 from .precision import DOUBLE, WIDTH, Precision
 
@@ -15,13 +16,17 @@ def _rounded(builder: Any, register: Any, source: Lanes, target: Lanes) -> Any:
     if source.precision.bits == target.precision.bits:
         return register
     change = builder.fptrunc if target.precision.bits == 32 else builder.fpext
-    return change(register, ir.VectorType(target.shaped().llvm.element, register.type.count))
+    return change(register, ir.VectorType(target.constant(0).type.element, register.type.count))
 
 
 @intrinsic
 def converted(_: Any, x: Any, like: Any) -> Any:
     """x in the precision of `like`, which has the same lanes and shape."""
-    return like(x, like), emitter(lambda b, value, _: _rounded(b, value, x, like), "real")
+
+    def emit(builder: Any, value: Any, _: Any) -> Any:
+        return partwise(builder, lambda part: _rounded(builder, part, x, like), value)
+
+    return like.of(x.element)(x, like), emitter(emit, "real")
 
 
 @intrinsic

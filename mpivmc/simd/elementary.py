@@ -1,10 +1,10 @@
-"""exp, log, sine and cosine on lanes, good to a few units in the last place. NaN stays NaN."""
+"""Elementary functions on lanes, good to a few units in the last place. NaN stays NaN."""
 
 import math
 import struct
 
 from .components import inline
-from .lanes import Real, as_bits, as_real, by_precision, splat, where
+from .lanes import Complex, Real, as_bits, as_real, by_precision, splat, sqrt, where
 
 # Taylor coefficients, highest power first. Single precision takes the tail of each.
 _COSH = tuple(1 / math.factorial(k) for k in range(12, -1, -2))
@@ -77,8 +77,18 @@ def rough_inverse_root(x: Real) -> Real:
 
 
 @inline
-def cos_sin(angle: Real) -> tuple[Real, Real]:
+def cos_sin(x: Real) -> tuple[Real, Real]:
     """For angles within pi of zero, from those of the half angle."""
-    half = 0.5 * angle
+    half = 0.5 * x
     cos, sin = _horner(_COS, 7, half * half), half * _horner(_SIN, 7, half * half)
     return cos * cos - sin * sin, 2.0 * sin * cos
+
+
+@inline
+def angle(z: Complex) -> Real:
+    """The argument of z, from -pi to pi. Three halvings make the arctangent's series short."""
+    tangent = z.imag / (abs(z) + abs(z.real))
+    for _ in range(2):
+        tangent = tangent / (1.0 + sqrt(1.0 + tangent * tangent))
+    acute = 8.0 * tangent * _horner(_ATANH, 5, -tangent * tangent)
+    return where(z.real < 0.0, where(z.imag < 0.0, -math.pi, math.pi) - acute, acute)

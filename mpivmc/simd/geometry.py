@@ -11,9 +11,10 @@ from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin
 
+from . import arithmetic
 from .arrays import address
 from .components import inline
-from .lanes import FUSE, Lanes, Real, Vector, sqrt
+from .lanes import Lanes, Real, Vector, sqrt
 
 
 class _Algebra:
@@ -21,8 +22,8 @@ class _Algebra:
 
     def __init__(self, builder: Any, kind: Lanes) -> None:
         self.one = kind.constant(1.0)
-        self.add = functools.partial(builder.fadd, flags=FUSE)
-        self.multiply = functools.partial(builder.fmul, flags=FUSE)
+        self.add = functools.partial(arithmetic.add, builder)
+        self.multiply = functools.partial(arithmetic.multiply, builder)
 
     def product(self, factors: list[Any]) -> Any:
         return functools.reduce(self.multiply, factors or [self.one])
@@ -53,6 +54,7 @@ def dimensions(_: Any, v: Any) -> Any:
 @intrinsic
 def vector(_: Any, numbers: Any) -> Any:
     """From a tuple of its components, which is the same thing to LLVM."""
+    assert len(set(numbers)) == 1, "the components must be all real or all complex"
     return numbers[0].shaped(len(numbers))(numbers), lambda c, b, s, values: values[0]
 
 
@@ -64,7 +66,7 @@ def components(_: Any, v: Any) -> Any:
 @intrinsic
 def dot(_: Any, a: Any, b: Any) -> Any:
     """The sum of elementwise products, of two vectors or two matrices."""
-    return a.shaped()(a, b), _generator(_Algebra.dot)
+    return a.shaped().promoted(b)(a, b), _generator(_Algebra.dot)
 
 
 @inline
@@ -86,7 +88,7 @@ def cofactors(_: Any, v: Any) -> Any:
 
 @intrinsic
 def outer(_: Any, a: Any, b: Any) -> Any:
-    kind = a.shaped(*a.shape, *b.shape)
+    kind = a.shaped(*a.shape, *b.shape).promoted(b)
     return kind(a, b), _generator(lambda do, a, b: [do.multiply(x, y) for x in a for y in b])
 
 
@@ -94,7 +96,7 @@ def outer(_: Any, a: Any, b: Any) -> Any:
 def identity_like(_: Any, v: Any) -> Any:
     axes = range(v.shape[0])
     entries = [v.constant(float(i == j)) for i in axes for j in axes]
-    return v.shaped(*v.shape * 2)(v), _generator(lambda *_: entries)
+    return v.shaped(*v.shape * 2).of("real")(v), _generator(lambda *_: entries)
 
 
 @intrinsic
@@ -114,7 +116,7 @@ class _MatrixProduct(AbstractTemplate):
     def generic(self, kinds: Any, _: Any) -> Any:
         a, b = kinds
         if isinstance(a, Lanes) and isinstance(b, Lanes):
-            return a.shaped(*a.shape[:-1], *b.shape[1:])(a, b)
+            return a.shaped(*a.shape[:-1], *b.shape[1:]).promoted(b)(a, b)
         return None
 
 

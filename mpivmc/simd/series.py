@@ -7,8 +7,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import NativeValue, intrinsic, models, register_model, unbox
 
+from .arithmetic import FUSE
 from .arrays import address
-from .lanes import FUSE, register_of
+from .lanes import register_of
 
 
 class _ExponentsType(types.Type):
@@ -60,4 +61,4 @@ def spread_out(_: Any, numbers: Any, row: Any, like: Any) -> Any:
         registers = [register_of(context, builder, x, numbers.dtype, like, 0) for x in loaded]
         return cgutils.pack_array(builder, registers)
 
-    return like(numbers, row, like), generate
+    return like.of("real").promoted(numbers.dtype)(numbers, row, like), generate

@@ -14,9 +14,10 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numba.np.arrayobj import make_array
 
+from .arithmetic import FUSE
 from .arrays import Table
 from .components import inline
-from .lanes import FUSE, Vector, floor, where
+from .lanes import Vector, floor, where
 from .series import spread_out
 
 _INDEX = ir.IntType(32)

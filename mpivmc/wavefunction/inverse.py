@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..simd import LaneArray, Real, component, where, zeros_like
+from ..simd import Complex, LaneArray, component, taxicab, where, zeros_like
 from .particles import Particles
 
 
@@ -18,14 +18,14 @@ class Inverse(NamedTuple):
         """The first electron with i's spin, and their number."""
         return (0, self.up) if i < self.up else (self.up, self.matrix.shape[0] - self.up)
 
-    def overlap(self, i: int) -> Real:
+    def overlap(self, i: int) -> Complex:
         """What its determinant gains if the row replaces electron i's."""
         total = zeros_like(self.row[0])
         for j in range(self.same_spin(i)[1]):
             total += self.row[j] * self.matrix[i, j]
         return total
 
-    def replace_row(self, i: int, mixing: Real, rescaling: Real) -> None:
+    def replace_row(self, i: int, mixing: Complex, rescaling: Complex) -> None:
         """Sherman-Morrison, where both factors are 1 / ratio; 0 and 1 leave a lane as it is.
 
         Two electrons go through at once, which saves loads and hides the sums' latency.
@@ -54,14 +54,14 @@ class Inverse(NamedTuple):
             for j in range(size):
                 self.matrix[i, j] = zeros_like(self.row[0]) + (1.0 if first + j == i else 0.0)
 
-    def eliminate(self, i: int) -> Real:
+    def eliminate(self, i: int) -> Complex:
         """A step of Gauss-Jordan: the row replaces the unit matrix's. Returns the pivot."""
         inverse, (first, size) = self.matrix, self.same_spin(i)
         pivot = self.overlap(i)
-        sign = zeros_like(pivot) + 1.0
+        sign = zeros_like(pivot.real) + 1.0
         for later in range(i + 1, first + size):  # each lane swaps in its own largest pivot
             rival = self.overlap(later)
-            swap = abs(rival) > abs(pivot)
+            swap = taxicab(rival) > taxicab(pivot)
             pivot, sign = where(swap, rival, pivot), where(swap, -sign, sign)
             for j in range(size):
                 a, b = inverse[i, j], inverse[later, j]
@@ -72,6 +72,5 @@ class Inverse(NamedTuple):
 
 def inverse(system: Particles, wide: bool = False) -> Inverse:
     size = max(system.up, system.down)
-    return Inverse(
-        LaneArray(system.electrons, size, wide=wide), LaneArray(size, wide=wide), system.up
-    )
+    matrix = LaneArray(system.electrons, size, wide=wide, is_complex=system.is_complex)
+    return Inverse(matrix, LaneArray(size, wide=wide, is_complex=system.is_complex), system.up)
