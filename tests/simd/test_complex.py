@@ -53,7 +53,7 @@ def compute(z, x, v, u, plain, wide, out):
     total = splat(0.0)  # a sum that starts real
     for k in range(z.size):
         total += z[k]
-    out[15] = total + is_complex(z) + 2 * is_complex(r)
+    out[15] = total + 1 * is_complex(z) + 2 * is_complex(r)
 
 
 @pytest.mark.parametrize(("precision", "tolerance"), [(DOUBLE, 1e-13), (SINGLE, 2e-5)])
