@@ -7,8 +7,15 @@ from typing import Any, TypeVar, cast
 from numba import njit, types
 from numba.extending import overload_method
 
+from .inlining import InliningCompiler
+
 OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_INLINED = {**OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
+_INLINED = {
+    **OPTIONS,
+    "forceinline": True,
+    "no_cpython_wrapper": True,
+    "pipeline_class": InliningCompiler,
+}
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Class = TypeVar("Class", bound=type)

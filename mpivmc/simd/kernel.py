@@ -3,6 +3,7 @@
 import contextlib
 import contextvars
 import functools
+import gc
 import logging
 import pickle
 import threading
@@ -120,7 +121,7 @@ def _interruptibly(compilation: Callable[[], None]) -> None:
 
     def work() -> None:
         brake.thread = threading.get_ident()
-        with event.install_listener("numba:run_pass", brake):
+        with event.install_listener("numba:run_pass", brake), _collecting_rarely():
             compilation()
 
     _pause_if_asked()
@@ -133,6 +134,17 @@ def _interruptibly(compilation: Callable[[], None]) -> None:
     finally:
         brake.applied = True
         pool.shutdown(wait=False)
+
+
+@contextlib.contextmanager
+def _collecting_rarely() -> Iterator[None]:
+    """numba makes millions of objects, and looking for garbage among them takes a tenth longer."""
+    usual = gc.get_threshold()
+    gc.set_threshold(50_000, 20, 100)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 @functools.cache
