@@ -28,7 +28,7 @@ def angular_factors(dimensions: int, fillings: Sequence[Filling]) -> tuple[Array
     the energy of an open shell is that of the determinant which Monte Carlo will sample.
     """
     highest_multipole = 2 * max(filling.degree for filling in fillings)
-    sphere = _Sphere(dimensions, highest_multipole)
+    sphere = Sphere(dimensions, highest_multipole)
     multipoles = np.array([sphere.multipole(k) for k in range(highest_multipole + 1)])
     matrices = np.array(
         [[sphere.density_matrix(f.degree, ms) for ms in (f.up, f.down)] for f in fillings]
@@ -39,7 +39,7 @@ def angular_factors(dimensions: int, fillings: Sequence[Filling]) -> tuple[Array
     return direct, exchange.transpose(1, 2, 0)
 
 
-class _Sphere:
+class Sphere:
     """Directions on the sphere or circle that integrate harmonics up to twice `degree` exactly."""
 
     def __init__(self, dimensions: int, degree: int) -> None:

@@ -26,3 +26,8 @@ class HartreeFock:
     """One row (radial nodes, l) per radial function; the nodes are those of a free electron."""
     exponents: Annotated[NDArray[np.float64], Stored("exponents")]
     coefficients: Annotated[NDArray[np.float64], Stored("coefficients")]
+
+    @property
+    def size(self) -> int:
+        """The number of basis functions."""
+        return self.coefficients.shape[1]

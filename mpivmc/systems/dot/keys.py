@@ -1,16 +1,16 @@
 """A dot's keys, defaults and rules."""
 
-import itertools
 import math
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ...errors import InputError
 from ...keys.faults import Fault, listing
 from ...keys.section import DERIVED
 from ...keys.values import Scale, Spelled, whole
 from ..keys import (
+    ExpandedWavefunctionKeys,
     Interaction,
     Spin,
     SystemKeys,
@@ -19,17 +19,39 @@ from ..keys import (
     hund_spin,
     tidy,
 )
+from .shells import shell_sizes, swelling, whole_subshells
 
 if TYPE_CHECKING:
     from .system import Dot
 
 _MOST_FOR_HARTREE_FOCK = {2: 110, 3: 112}  # electrons, by dimension
+_MOST_ORBITALS = 66  # of the core and the active space, whose integrals are all kept
 
 
-class DotWavefunction(WavefunctionKeys):
+class DotWavefunction(ExpandedWavefunctionKeys):
     orbitals: Annotated[Literal["oscillator", "hartree-fock"], Spelled(hf="hartree-fock")] = Field(
         "oscillator", description="The orbitals of a dot"
     )
+
+    @model_validator(mode="after")
+    def _check_determinants(self) -> Self:
+        assert isinstance(self.system, DotKeys)
+        if self.optimize_orbitals:
+            raise Fault(
+                "wavefunction.optimize_orbitals",
+                "is not offered for a harmonic dot, where symmetry leaves only the orbitals' "
+                "radial shape free; remove it, since the flexible factor and an active_space both "
+                "vary that",
+            )
+        if self.determinant_cutoff is not None and not self.has_determinants:
+            problem = "has nothing to cut without an active_space; add one, or remove this key"
+            raise Fault("wavefunction.determinant_cutoff", problem)
+        if self.active_space is not None:
+            try:
+                self.system.check_active_space(*self.active_space)
+            except InputError as error:
+                raise Fault("wavefunction.active_space", str(error)) from None
+        return self
 
 
 class DotKeys(SystemKeys):
@@ -53,6 +75,11 @@ class DotKeys(SystemKeys):
     def label(self) -> str:
         return self.labelled(f"{self.dimensions}D dot", f"omega = {self.omega:g}")
 
+    @property
+    def stiffness(self) -> float:
+        """The orbitals' frequency in effective hartrees, which sets how much repulsion matters."""
+        return self.omega
+
     def build(self) -> "Dot":
         from .system import Dot
 
@@ -65,21 +92,21 @@ class DotKeys(SystemKeys):
         """Repulsion swells the dot: the more with many electrons, a weak trap or few dimensions."""
         if not self.has_repulsion:
             return 1.0
-        electrons, omega, room = self.electrons, self.omega, self.dimensions - 1
+        electrons, omega, room = self.electrons, self.stiffness, self.dimensions - 1
         if jastrow == "none":
-            coupling = 0.5 * (electrons - 1) ** 0.4 / (room * math.sqrt(omega))
-            return tidy((1 + coupling) ** (-2 / 3))
+            return swelling(electrons, self.dimensions, omega)
         return tidy(1 / (1 + 0.2 * (electrons**0.25 - 1.14) / (math.sqrt(room) * omega**0.35)))
 
     def default_beta(self, orbitals: str) -> float:
         """1 / beta is the size of the correlation hole, which follows the electrons' spacing."""
         two_electrons = 0.27 if self.dimensions == 3 else 0.41
-        beta = two_electrons * (self.electrons / 2) ** 0.25 * self.omega**0.4
+        beta = two_electrons * (self.electrons / 2) ** 0.25 * self.stiffness**0.4
+        beta *= self.units.coupling / self.units.length
         # Hartree-Fock orbitals have spread out already, which leaves the factor a shorter range.
         return tidy(beta * (2 if orbitals == "hartree-fock" else 1))
 
     def default_scales(self) -> dict[str, float]:
-        length = 1.5 / math.sqrt(self.omega)
+        length = 1.5 * self.units.length / self.units.coupling / math.sqrt(self.stiffness)
         return {"pair_scale": length, "centre_scale": length * self.electrons**0.25}
 
     @model_validator(mode="after")
@@ -101,6 +128,33 @@ class DotKeys(SystemKeys):
             problem = "the cusp 1/(d-1) of a Jastrow factor is infinite in one dimension; use none"
             raise Fault("wavefunction.jastrow", problem)
 
+    def check_active_space(self, electrons: int, orbitals: int) -> None:
+        """Raises `InputError` for one that would break the dot's symmetry, or is too large."""
+        if not self.has_repulsion:
+            raise InputError(
+                "needs electrons that repel, since others have exact states; remove it"
+            )
+        core, whole = (self.electrons - electrons) // 2, whole_subshells(self.dimensions, 1000)
+        if core + orbitals > _MOST_ORBITALS:
+            raise InputError(
+                f"has {core + orbitals} orbitals with the core's, and the limit is "
+                f"{_MOST_ORBITALS}; use fewer"
+            )
+        advice = "a set of orbitals that rotations mix, which breaks the dot's symmetry; use"
+        if core not in whole:
+            fitting = [self.electrons - 2 * count for count in _neighbours(whole, core)]
+            counts = listing(str(n) for n in fitting[::-1] if n >= max(abs(self.spin), 1))
+            raise InputError(f"has a core that splits {advice} {counts} electrons")
+        if core + orbitals not in whole:
+            counts = listing(str(n - core) for n in _neighbours(whole, core + orbitals) if n > core)
+            raise InputError(f"splits {advice} {counts} orbitals")
+        self._check_size(core, orbitals)
+
+    def _check_size(self, core: int, orbitals: int) -> None:
+        from ...ci.spaces import check_size
+
+        check_size(orbitals, self.up - core, self.down - core)
+
     def _hartree_fock_needs(self) -> str | None:
         if not self.interaction:
             return "interacting electrons"
@@ -115,6 +169,5 @@ class DotKeys(SystemKeys):
         return "a dot with spin 0" if self.spin else None
 
 
-def shell_sizes(dimensions: int) -> Iterator[int]:
-    """The orbitals in each oscillator shell: the ways to share its quanta among the axes."""
-    return (math.comb(quanta + dimensions - 1, quanta) for quanta in itertools.count())
+def _neighbours(counts: list[int], count: int) -> tuple[int, int]:
+    return max(n for n in counts if n < count), min(n for n in counts if n > count)

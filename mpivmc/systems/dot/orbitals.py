@@ -113,10 +113,18 @@ def hartree_fock(
     solution: HartreeFock, axes: int, parameters: Parameters
 ) -> tuple[CentralField, Gaussian]:
     w, degrees = float(solution.exponents[0]), solution.shells[:, 1].tolist()
-    polynomials = np.zeros_like(solution.coefficients)
-    for (shell, k), coefficient in np.ndenumerate(solution.coefficients):
+    makeup = [(shell, l, m) for shell, l in enumerate(degrees) for m in orders(l, axes)]
+    orbitals = in_oscillator_basis(w, solution.coefficients, makeup, axes)
+    return orbitals, Gaussian(parameters.single("alpha", otherwise=1.0), w)
+
+
+def in_oscillator_basis(
+    w: float, coefficients: np.ndarray, makeup: list[tuple[int, int, int]], axes: int
+) -> CentralField:
+    """From each radial function's Laguerre series, and each orbital's (function, l, m)."""
+    degrees = {shell: l for shell, l, _ in makeup}
+    polynomials = np.zeros_like(coefficients)
+    for (shell, k), coefficient in np.ndenumerate(coefficients):
         order = degrees[shell] + axes / 2 - 1
         polynomials[shell, : k + 1] += coefficient * laguerre_coefficients(k, order)
-    makeup = [(shell, l, m) for shell, l in enumerate(degrees) for m in orders(l, axes)]
-    orbitals = central_field(OscillatorBasis(w, Table(polynomials)), makeup, axes)
-    return orbitals, Gaussian(parameters.single("alpha", otherwise=1.0), w)
+    return central_field(OscillatorBasis(w, Table(polynomials)), makeup, axes)

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import itertools
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from ...hartree_fock.solution import HartreeFock
+from ...records import Tree, from_tree, to_tree
 from ...wavefunction.ansatz import Ansatz
 from ...wavefunction.blocks import Block
+from ...wavefunction.configurations import Configurations
 from ..grids import Box, DensityGrid, rounded
 from ..solved import WithHartreeFock
+from .expansion import ActiveOrbitals, expand
 
 if TYPE_CHECKING:
     from ...wavefunction.factors import Factor
@@ -26,6 +29,12 @@ _PLANE_BINS = 64
 @dataclass(frozen=True)
 class Dot(WithHartreeFock):
     omega: float
+    active: ActiveOrbitals | None = field(default=None, kw_only=True, compare=False)
+    determinants: Configurations | None = field(default=None, kw_only=True, compare=False)
+
+    @property
+    def configurations(self) -> Configurations | None:
+        return self.determinants
 
     @property
     def length(self) -> float:
@@ -59,8 +68,15 @@ class Dot(WithHartreeFock):
         return [Block("alpha", ("alpha",), positive=True)] * (ansatz.orbitals == "oscillator")
 
     def orbitals(self, ansatz: Ansatz, parameters: Parameters) -> tuple[Orbitals, Factor]:
-        from .orbitals import hartree_fock, oscillator
+        from ...wavefunction.orbitals.envelopes import Gaussian
+        from .orbitals import hartree_fock, in_oscillator_basis, oscillator
 
+        if own := self.active:
+            orbitals = in_oscillator_basis(
+                own.frequency, own.coefficients, own.makeup.tolist(), self.dimensions
+            )
+            width = float(self.omega) if ansatz.orbitals == "oscillator" else own.frequency
+            return orbitals, Gaussian(parameters.single("alpha", otherwise=1.0), width)
         if ansatz.orbitals == "oscillator":
             return oscillator(self.occupied(), self.omega, parameters)
         assert self.solution is not None
@@ -70,6 +86,24 @@ class Dot(WithHartreeFock):
         from ...hartree_fock.dots import solve_dot  # with scipy, which is slow to import
 
         return solve_dot(self.dimensions, self.omega, self.electrons)
+
+    def solve(self, ansatz: Ansatz) -> Self:
+        solved = super().solve(ansatz)
+        if ansatz.active_space is None:
+            return solved
+        active, determinants = expand(self, self.omega, ansatz, solved.solution)
+        return replace(solved, active=active, determinants=determinants)
+
+    def groups(self) -> Tree:
+        determinants = self.determinants.as_tree() if self.determinants else {}
+        return super().groups() | to_tree({"active_orbitals": self.active}) | determinants
+
+    def restored(self, groups: Tree) -> Self:
+        dot = replace(super().restored(groups), determinants=Configurations.from_tree(groups))
+        if "active_orbitals" not in groups:
+            return dot
+        active = from_tree(ActiveOrbitals, groups["active_orbitals"], "state/active_orbitals")
+        return replace(dot, active=active)
 
     def starting_positions(self, generator: np.random.Generator) -> np.ndarray:
         """A Gaussian cloud, as wide as the orbitals or as the repulsion makes it."""
