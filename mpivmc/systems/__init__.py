@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 _BUILT_IN = {
     "dot": "DotKeys",
     "trap": "TrapKeys",
+    "circular": "CircularKeys",
     "atom": "AtomKeys",
     "molecule": "MoleculeKeys",
 }

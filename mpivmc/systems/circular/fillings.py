@@ -17,6 +17,8 @@ import numpy as np
 
 from ...ci.spaces import MOST_DETERMINANTS, Space
 
+HIGHEST_QUANTUM = 80  # the square of a higher power of r would overflow in single precision
+
 String = tuple[tuple[int, int], ...]  # the (a, b) of one spin's electrons
 
 
@@ -38,7 +40,9 @@ def lowest_totals(up: int, down: int, momentum: int) -> tuple[int, int]:
 
 
 def lowest_fillings(up: int, down: int, momentum: int, most: int) -> Fillings | None:
-    """None if there are more than `most` determinants."""
+    """None if there are more than `most` determinants, or they need too high an orbital."""
+    if -momentum > HIGHEST_QUANTUM * (up + down):
+        return None
     a, b = lowest_totals(up, down, momentum)
     every = (
         ups + downs
@@ -50,6 +54,8 @@ def lowest_fillings(up: int, down: int, momentum: int, most: int) -> Fillings | 
     if len(found) > most:
         return None
     quanta, numbers = np.unique(np.reshape(found, (-1, 2)), axis=0, return_inverse=True)
+    if quanta.max() > HIGHEST_QUANTUM:
+        return None
     numbers = numbers.reshape(len(found), up + down)
     return Fillings(quanta, Space(np.sort(numbers[:, :up]), np.sort(numbers[:, up:])))
 
@@ -74,8 +80,7 @@ def _least(count: int, b: int) -> float:
     if count <= 1:
         return 0 if count or not b else math.inf
     return min(
-        math.comb(count - above, 2) + _least(above, b - above)
-        for above in range(min(count, b) + 1)
+        math.comb(count - above, 2) + _least(above, b - above) for above in range(min(count, b) + 1)
     )
 
 

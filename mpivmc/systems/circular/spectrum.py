@@ -17,7 +17,7 @@ import numpy as np
 from ...ci.operators import hamiltonian
 from ...ci.solver import State, lowest_in
 from ...ci.spaces import Space
-from .fillings import lowest_fillings, lowest_totals, most_determinants
+from .fillings import HIGHEST_QUANTUM, lowest_fillings, lowest_totals, most_determinants
 from .pairs import interaction, pair_energy
 
 _PRESENT = 1e-3  # the least number of pairs in a relative state for its cusp to count
@@ -56,19 +56,24 @@ class Spectrum:
     coupling: float
     interaction: bool
 
+    @property
+    def stiffness(self) -> float:
+        return self.frequency / self.coupling**2
+
+    def counts(self, spin: int) -> tuple[int, int]:
+        return (self.electrons + spin) // 2, (self.electrons - spin) // 2
+
     def level(self, spin: int, momentum: int, quickly: bool = False) -> Level | None:
         """None if it has too many determinants."""
-        up, down = (self.electrons + spin) // 2, (self.electrons - spin) // 2
         most = most_determinants(self.electrons, quickly)
-        found = _level(up, down, -abs(momentum), self.frequency / self.coupling**2, most)
+        found = _level(*self.counts(spin), -abs(momentum), self.stiffness, most)
         return found._replace(quanta=found.quanta[:, ::-1]) if found and momentum > 0 else found
 
     def estimate(self, spin: int, momentum: int, quickly: bool = True) -> float:
         """Infinite if it has too many determinants."""
         if (level := self.level(spin, momentum, quickly)) is None:
             return math.inf
-        up, down = (self.electrons + spin) // 2, (self.electrons - spin) // 2
-        free = self.electrons + sum(lowest_totals(up, down, -abs(momentum)))
+        free = self.electrons + sum(lowest_totals(*self.counts(spin), -abs(momentum)))
         repulsion = level.state.energy * (1.0 if self.interaction else _FAINT)
         energy = free + repulsion - self._relaxation(free - 1, repulsion)
         return self.frequency * energy + self.cyclotron * momentum / 2
@@ -86,7 +91,7 @@ class Spectrum:
             energies.append(self.estimate(spin, sense * size))
             best = int(np.argmin(energies))
             has_ended = size > best + self.electrons and math.isfinite(energies[best])
-            if has_ended or size > self.electrons**2 + 80:
+            if has_ended or size > self.electrons**2 + HIGHEST_QUANTUM:
                 break
         nearby = energies[max(best - self.electrons, 0) :]
         return Suggestion(energies[best], sense * best, all(map(math.isfinite, nearby)))

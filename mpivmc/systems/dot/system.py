@@ -37,16 +37,21 @@ class Dot(WithHartreeFock):
         return self.determinants
 
     @property
+    def frequency(self) -> float:
+        """That of the orbitals of free electrons."""
+        return self.omega
+
+    @property
     def length(self) -> float:
-        return self.omega**-0.5
+        return self.frequency**-0.5
 
     @property
     def relaxation_time(self) -> float:
-        return 1.0 / self.omega
+        return 1.0 / self.frequency
 
     @property
     def diffusion_step(self) -> float:
-        return 0.04 / self.omega / max(self.electrons / 6, 1.0) ** (1 / 3)
+        return 0.04 / self.frequency / max(self.electrons / 6, 1.0) ** (1 / 3)
 
     def external(self) -> Term:
         from ..hamiltonian import External
@@ -105,11 +110,16 @@ class Dot(WithHartreeFock):
         active = from_tree(ActiveOrbitals, groups["active_orbitals"], "state/active_orbitals")
         return replace(dot, active=active)
 
+    @property
+    def mean_quanta(self) -> float:
+        """Of one electron along one axis."""
+        return float(np.mean(self.occupied()))
+
     def starting_positions(self, generator: np.random.Generator) -> np.ndarray:
         """A Gaussian cloud, as wide as the orbitals or as the repulsion makes it."""
-        quanta = np.mean(self.occupied())
-        repelled = 0.25 * ((self.electrons - 1) / self.omega**2) ** (2 / 3) * self.interaction
-        spread = np.sqrt(max((quanta + 0.5) / self.omega, repelled))
+        push = self.units.coupling * (self.electrons - 1)
+        repelled = 0.25 * (push / self.frequency**2) ** (2 / 3) * self.interaction
+        spread = np.sqrt(max((self.mean_quanta + 0.5) / self.frequency, repelled))
         return generator.standard_normal((self.electrons, self.dimensions)) * spread
 
     def density_grid(self, outermost: float) -> DensityGrid:

@@ -1,0 +1,95 @@
+"""The determinants of a circular dot's trial function, and the orbitals that they use."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Annotated
+
+import numpy as np
+
+from ...records import Stored
+from ...wavefunction.ansatz import Ansatz
+from ...wavefunction.configurations import Configurations
+from ..dot.expansion import core_and_total, cut
+from ..dot.shells import lowest_orbitals, swelling
+
+if TYPE_CHECKING:
+    from ...ci.solver import State
+    from .spectrum import Spectrum
+
+
+@dataclass(frozen=True)
+class Solution:
+    momentum: Annotated[int, Stored("angular_momentum")]
+    frequency: Annotated[float, Stored("frequency")]  # of the orbitals' polynomials
+    quanta: Annotated[np.ndarray, Stored("quanta")]  # [orbital]: clockwise and anticlockwise
+    approach: Annotated[np.ndarray, Stored("relative_momenta")]  # of equal and opposite spins
+    warnings: Annotated[str, Stored("warnings")]
+
+
+def solve(
+    spectrum: Spectrum, spin: int, momentum: int | None, ansatz: Ansatz
+) -> tuple[Solution, Configurations | None]:
+    """Without a `momentum`, for the one that the orbitals suggest."""
+    warnings = []
+    if momentum is None:
+        _, momentum, is_thorough = spectrum.suggestion(spin)
+        warnings += [
+            f"L = {momentum} is the lowest state that the orbitals suggest, but some L near it "
+            "have too many determinants to be estimated. Scan system.angular_momentum to be sure."
+        ] * (not is_thorough)
+    level = spectrum.level(spin, momentum)
+    assert level is not None  # the keys have seen to that
+    warnings += _lacking_a_bound(spectrum, abs(spin), momentum)
+
+    frequency, quanta, state = spectrum.frequency, level.quanta, level.state
+    if ansatz.active_space is not None:
+        frequency *= swelling(spectrum.electrons, 2, spectrum.stiffness)
+        quanta, state = _in_active_space(spectrum, spin, momentum, frequency, ansatz)
+    determinants, used = cut(state, ansatz.determinant_cutoff)
+    if determinants and spectrum.electrons == 2 and ansatz.active_space is None:
+        determinants = _as_one_function(determinants)
+    approach = np.array(level.closest_approach())
+    return Solution(momentum, frequency, quanta[used], approach, "\n".join(warnings)), determinants
+
+
+def _in_active_space(
+    spectrum: Spectrum, spin: int, momentum: int, frequency: float, ansatz: Ansatz
+) -> tuple[np.ndarray, State]:
+    """At a fixed L, the field's term in L is a constant, and is left out."""
+    from ...ci.solver import lowest_state
+    from ...hartree_fock.compact import one_thread
+    from ..dot.integrals import CentralOrbitals
+
+    core, count = core_and_total(spectrum.electrons, ansatz.active_space)
+    labels = lowest_orbitals(2, count)
+    with one_thread():
+        orbitals = CentralOrbitals(2, labels, frequency)
+        one_body = orbitals.one_body(spectrum.frequency)
+        repulsion = spectrum.coupling * orbitals.repulsion(orbitals.circling_harmonics())
+    momenta = [label.m for label in labels]
+    state = lowest_state(one_body, repulsion, *spectrum.counts(spin), core, momenta, momentum)
+    return np.array([(n + max(-m, 0), n + max(m, 0)) for n, _, m in labels]), state
+
+
+def _as_one_function(determinants: Configurations) -> Configurations:
+    """The phase of two electrons is exact already, so an optimiser could only add noise to it."""
+    return replace(
+        determinants,
+        function=np.zeros(len(determinants), int),
+        determinant=np.arange(len(determinants)),
+        weight=determinants.coefficients,
+        amplitudes=np.ones(1),
+    )
+
+
+def _lacking_a_bound(spectrum: Spectrum, spin: int, momentum: int) -> list[str]:
+    """A Jastrow factor and DMC keep S_z but not S. At S_z = 0 they also keep S even or odd."""
+    step, quickly = 2 if spin else 4, math.isfinite(spectrum.estimate(spin, momentum))
+    spins = range(spin, spectrum.electrons + 1, step)
+    lowest = min(spins, key=lambda each: spectrum.estimate(each, momentum, quickly))
+    return [
+        f"With L = {momentum}, the state of spin {lowest} seems to lie below that of spin {spin}. "
+        f"The trial function can mix it in, so this energy is no upper bound for spin {spin}."
+    ] * (lowest != spin and spectrum.interaction)
