@@ -99,16 +99,16 @@ class Calculation:
 
     def result(self, team: Team) -> Result:
         """As of the last `collect`."""
-        context, state, findings = self.context, self.state, Findings()
-        findings.warnings += context.job.warnings + context.system.warnings
+        context, system, state, findings = self.context, self.context.system, self.state, Findings()
+        findings.warnings += context.job.warnings + system.warnings
         findings.warnings += state.source.warnings if state.source else []
         for stage in self.stages:
             stage.report(findings, state.walkers, state.counts)
-        if (energy := context.system.hartree_fock_energy) is not None:
+        if (energy := system.hartree_fock_energy) is not None:
             findings.fields["hartree_fock"] = HartreeFockSummary(energy)
-        report_wells(findings, context.system)
-        findings.fields["atoms"] = [AtomSummary(*atom) for atom in context.system.atoms] or None
-        findings.fields["dipole"] = dipoles_of(state.counts, context.system) or None
+        report_wells(findings, system)
+        findings.fields["atoms"] = [AtomSummary(*atom) for atom in system.atoms] or None
+        findings.fields["dipole"] = dipoles_of(state.counts, system) or None
         return Result(
             "finished" if all(stage.finished() for stage in self.stages) else "unfinished",
             context.job.as_dict(),
@@ -118,7 +118,10 @@ class Calculation:
             dict(zip(context.names, state.parameters.tolist(), strict=True)),
             findings.warnings,
             _provenance(team),
-            units=context.system.units.names,
+            units=system.units.names,
+            determinants=len(system.configurations) if system.configurations else 1,
+            angular_momentum=system.angular_momentum,
+            zeeman=system.magnetic.zeeman,
             **findings.fields,
         )
 

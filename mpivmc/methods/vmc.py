@@ -236,6 +236,7 @@ class VmcStage:
             precision=precision_of(self.state.rounding),
             rounding=rounding,
             other_terms=terms or None,
+            angular_momentum=self.context.system.magnetic.angular_momentum(terms),
         )
         findings.fields["traces"]["vmc"] = Trace(self._energies(), series.counts, series.width)
         if densities := densities_of(counts, "vmc", self._grid, self.context.system):

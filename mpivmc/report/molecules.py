@@ -21,7 +21,8 @@ def atom_rows(result: Result) -> Rows:
     """With a header."""
     rows = [["atom", "x (bohr)", "y", "z"]]
     for atom in result.atoms or []:
-        name = atom.symbol + " (ghost)" * (atom.charge == 0)
+        remark = atom.pseudopotential if atom.charge else "ghost"
+        name = f"{atom.symbol} ({remark})" if remark else atom.symbol
         rows.append([name, *(f"{value:.5f}" for value in atom.position)])
     return rows
 

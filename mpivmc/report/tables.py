@@ -8,6 +8,7 @@ from typing import Any
 from ..job import stored_system
 from ..results.result import Result
 from ..results.summaries import DmcSummary, VmcSummary
+from ..statistics.estimate import Estimate
 from ..units import Units
 
 Rows = list[list[str]]
@@ -23,7 +24,10 @@ def system_name(result: Result) -> str:
 
 def trial_name(result: Result) -> str:
     trial = result.job["wavefunction"]
-    parts = [trial["orbitals"], trial["jastrow"]] + ["backflow"] * trial["backflow"]
+    count, orbitals = result.determinants or 1, trial["orbitals"]
+    parts = [f"optimised {orbitals}" if trial.get("optimize_orbitals") else orbitals]
+    parts += [f"{count} determinants"] * (count > 1)
+    parts += [trial["jastrow"]] + ["backflow"] * trial["backflow"]
     return " + ".join(part for part in parts if part != "none")
 
 
@@ -44,6 +48,12 @@ def sections(result: Result) -> list[Rows]:
         head.insert(
             1, ["units", "{energy} and {length}; time steps in 1/{energy}".format(**result.units)]
         )
+    if any(atom.pseudopotential for atom in result.atoms or []):
+        head.append(["pseudopotentials", _pseudopotentials(result)])
+    if result.angular_momentum is not None:
+        head.append(["angular momentum", f"L = {result.angular_momentum}"])
+    if result.zeeman is not None:
+        head.append(["Zeeman energy", f"{result.zeeman:.6g}, included in the energies"])
     if result.hartree_fock:
         head.append(["Hartree-Fock energy", f"{result.hartree_fock.energy:.6f}"])
     if stage := result.optimize:
@@ -56,6 +66,29 @@ def sections(result: Result) -> list[Rows]:
     return [rows for rows in (head, *stages) if rows]
 
 
+def _pseudopotentials(result: Result) -> str:
+    """As in "O: ccECP; H: none". Atoms go by their numbers where an element's differ."""
+    numbers: dict[tuple[str, str], list[str]] = {}
+    for number, atom in enumerate(result.atoms or [], 1):
+        if atom.charge:
+            key = atom.symbol, atom.pseudopotential or "none"
+            numbers.setdefault(key, []).append(f"{atom.symbol}{number}")
+    symbols = [symbol for symbol, _ in numbers]
+    return "; ".join(
+        f"{symbol if symbols.count(symbol) == 1 else ', '.join(atoms)}: {name}"
+        for (symbol, name), atoms in numbers.items()
+    )
+
+
+def _vmc_estimates(vmc: VmcSummary | None) -> dict[str, Estimate | None]:
+    """By their columns' names, with the terms that only some Hamiltonians have."""
+    usual = {name: getattr(vmc, name, None) for name in _VMC_ESTIMATES}
+    if vmc is None:
+        return usual
+    mean_l = {"mean_angular_momentum": vmc.angular_momentum} if vmc.angular_momentum else {}
+    return usual | (vmc.other_terms or {}) | mean_l
+
+
 def _precision(stage: VmcSummary | DmcSummary) -> str:
     if stage.rounding is None:
         return stage.precision
@@ -65,7 +98,10 @@ def _precision(stage: VmcSummary | DmcSummary) -> str:
 def _vmc_rows(result: Result) -> Rows:
     if (vmc := result.vmc) is None:
         return []
-    rows = [[name.replace("_", " "), str(getattr(vmc, name))] for name in _VMC_ESTIMATES]
+    estimates = _vmc_estimates(vmc)
+    estimates["pair_distance"] = estimates.pop("pair_distance")  # after the energies
+    estimates.pop("zeeman", None)  # a constant, which has its own row
+    rows = [[name.replace("_", " "), str(estimate)] for name, estimate in estimates.items()]
     rows[0][0] = "VMC energy"
     step = "time step" if result.job["sampling"]["method"] == "importance" else "step length"
     return [
@@ -85,9 +121,11 @@ def _dmc_rows(result: Result) -> Rows:
         [f"time step {run.time_step:g}", f"{run.energy}, acceptance {run.acceptance:.1%}"]
         for run in dmc.runs
     ]
+    nonlocal_moves = result.job["dmc"].get("nonlocal")
     return [
         ["DMC energy", f"{dmc.energy}" + " at zero time step" * (len(runs) > 1)],
         *runs,
+        *([["nonlocal term", nonlocal_moves]] if nonlocal_moves else []),
         ["samples", f"{sum(run.samples for run in dmc.runs):.3g} in {dmc.seconds:.1f} s"],
         ["precision", _precision(dmc)],
         ["reliable", "yes" if dmc.reliable else "no"],
@@ -173,6 +211,10 @@ def full_precision(results: Mapping[str, Result]) -> list[list[Any]]:
     has_material = _has_material(results)
     wells = max(len(result.wells or []) for result in results.values())
     has_dipoles = any(result.dipole for result in results.values())
+    has_chosen_l = any(result.angular_momentum is not None for result in results.values())
+    has_expansions = any((result.determinants or 1) > 1 for result in results.values())
+    measured = (key for result in results.values() for key in _vmc_estimates(result.vmc))
+    others = [key for key in dict.fromkeys(measured) if key not in _VMC_ESTIMATES]
 
     def row(name: str, result: Result) -> dict[str, Any]:
         values = {"file": name, "status": result.status, "seed": result.seed}
@@ -183,19 +225,25 @@ def full_precision(results: Mapping[str, Result]) -> list[list[Any]]:
             best = next(reversed((result.dipole or {}).values()), None)
             estimates["dipole"] = best and best.length
         for key, estimate in (estimates | {"dmc_energy": result.dmc and result.dmc.energy}).items():
-            values[key], values[f"{key}_error"] = (
-                getattr(estimate, part, None) for part in ("mean", "error")
-            )
+            values |= _with_error(key, estimate)
         values["warnings"] = len(result.warnings)
         values |= {f"{name}_unit": unit for name, unit in result.units.items() if has_material}
         charges = dict(enumerate((well.electrons for well in result.wells or []), 1))
         for number in range(1, wells + 1) if wells > 1 else ():
-            values[f"well_{number}"] = getattr(charges.get(number), "mean", None)
-            values[f"well_{number}_error"] = getattr(charges.get(number), "error", None)
-        return values
+            values |= _with_error(f"well_{number}", charges.get(number))
+        # Those that only some systems have come last, so that no other column changes its place.
+        for key in others:
+            values |= _with_error(key, _vmc_estimates(result.vmc).get(key))
+        values |= {"angular_momentum": result.angular_momentum} if has_chosen_l else {}
+        return values | ({"determinants": result.determinants} if has_expansions else {})
 
     rows = [row(name, result) for name, result in results.items()]
     return [list(rows[0]), *(list(each.values()) for each in rows)]
+
+
+def _with_error(column: str, estimate: Estimate | None) -> dict[str, float | None]:
+    mean, error = (None, None) if estimate is None else (estimate.mean, estimate.error)
+    return {column: mean, f"{column}_error": error}
 
 
 def aligned(rows: Rows) -> str:

@@ -65,6 +65,9 @@ class Result:
     # Molecules only. The dipole goes by the names of `densities`.
     atoms: list[AtomSummary] | None = None
     dipole: dict[str, Dipole] | None = None
+    determinants: int | None = None  # those in use
+    angular_momentum: int | None = None  # the trial function's total L, if it was chosen
+    zeeman: float | None = None  # the Zeeman energy, which all the energies include
 
     @property
     def energy(self) -> Estimate | None:

@@ -68,6 +68,7 @@ class VmcSummary:
     precision: str  # double | mixed
     rounding: RoundingSummary | None
     other_terms: dict[str, Estimate] | None = None  # of a Hamiltonian that has more, by name
+    angular_momentum: Estimate | None = None  # the mean total L along z, in a field
 
     def __post_init__(self) -> None:
         # An eigenstate's local energy varies by rounding alone, and those digits mean nothing.

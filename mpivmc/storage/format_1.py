@@ -13,6 +13,7 @@ from ..units import Units
 def upgrade(tree: Tree) -> None:
     """`tree` may have been read without its state."""
     tree["summary"]["units"] = Units().names
+    tree["summary"]["determinants"] = 1
     for job in tree["job"], tree["summary"]["job"]:
         job["sampling"]["precision"] = "double"
     for stage in tree["summary"].keys() & {"vmc", "dmc"}:

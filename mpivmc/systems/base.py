@@ -19,6 +19,7 @@ from ..wavefunction.blocks import Block
 from ..wavefunction.particles import Particles
 from ..wavefunction.terms import correlation_blocks
 from .grids import Box, DensityGrid, rounded
+from .magnetic import MagneticField
 
 if TYPE_CHECKING:
     from ..wavefunction.factors import Factor
@@ -87,6 +88,11 @@ class System(Particles, abc.ABC):
     @abc.abstractmethod
     def external(self) -> Term:
         """The potential that holds the electrons."""
+
+    @property
+    def magnetic(self) -> MagneticField:
+        """The field, for the summary. A kind that has one adds its terms itself."""
+        return MagneticField()
 
     @property
     def term_names(self) -> tuple[str, ...]:

@@ -36,8 +36,8 @@ def values(rule):
         return f"{figure(rule['minimum'])} or more"
     if "exclusiveMinimum" in rule:
         return f"above {figure(rule['exclusiveMinimum'])}"
-    if "items" in rule:
-        return f"a list ({values(rule['items'])})"
+    if items := rule.get("items", rule.get("prefixItems", [None])[0]):
+        return f"a list ({values(items)})"
     names = {"boolean": "`true` or `false`", "string": "text", "object": "`name: value` lines"}
     return names.get(rule.get("type", "object"), "a number")
 
