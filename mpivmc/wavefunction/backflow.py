@@ -8,7 +8,7 @@ This moves the nodes, which no Jastrow factor can. The derivatives follow Kwon, 
 (1993); f and g are the inhomogeneous terms of Lopez Rios and others (2006).
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..simd import (
     LaneArray,
@@ -20,26 +20,29 @@ from ..simd import (
     identity_like,
     outer,
     splat,
-    transpose,
     zeros_like,
 )
 from . import terms
 from .ansatz import Ansatz
 from .determinant import Slater
+from .determinant_sum import DeterminantSum
 from .electrons import Electrons
 from .expansion import Expansion, expansion
+from .hessians import hessian
 from .parameters import Parameters
 from .particles import Particles
 
 
 @component
 class Backflow(NamedTuple):
-    slater: Slater
+    slater: Slater | DeterminantSum
+    hessian: Any  # of its kind, from `hessians`
     f: Expansion
     g: Expansion
     quasi: LaneArray  # x_a
     jacobian: LaneArray  # [a, i]: d x_a / d r_i
     quasi_laplacian: LaneArray  # of x_a, over all electrons
+    log_gradients: LaneArray  # grad D / D, complex if D is
 
     def rebuild(self, electrons: Electrons) -> None:
         self.f.tabulate_all(electrons)
@@ -93,39 +96,31 @@ class Backflow(NamedTuple):
         return self.slater.log_and_sign()
 
     def differentiate(self, electrons: Electrons, gradient: LaneArray) -> Real:
-        """The chain rule: fills in grad ln det, and returns (Laplacian of det) / det."""
-        slater, laplacian = self.slater, splat(0.0)
+        """The chain rule: fills in grad ln|D|, and returns Re[(Laplacian of D) / D]."""
+        slater, whole, laplacian = self.slater, self.log_gradients, splat(0.0)
+        self.hessian.prepare_hessian(slater)
         for i in range(electrons.number):
-            gradient[i] = zeros_like(gradient[i])
+            whole[i] = zeros_like(whole[i])
         for a in range(electrons.number):
-            force = slater.log_gradient(a, a)
-            laplacian += dot(force, self.quasi_laplacian[a]) + self.curvature(a)
+            force = slater.whole_gradient(a, a)
+            curvature = self.hessian.by_quasi(slater, self.quasi, self.jacobian, a)
+            laplacian += (dot(force, self.quasi_laplacian[a]) + curvature).real
             for i in range(electrons.number):
-                gradient[i] += force @ self.jacobian[a, i]
+                whole[i] += force @ self.jacobian[a, i]
         for i in range(electrons.number):
-            laplacian += dot(gradient[i], gradient[i])
+            gradient[i] = whole[i].real
+            laplacian += self.hessian.by_electron(slater, self.jacobian, whole[i], i).real
         return laplacian
 
-    def curvature(self, a: int) -> Real:
-        """The Hessian of ln det by x_a and each x_b up to it, contracted with J_a J_b^T."""
-        slater, total = self.slater, splat(0.0)
-        metric = zeros_like(self.jacobian[a, a])
-        for b in range(slater.inverse.same_spin(a)[0], a + 1):
-            metric = zeros_like(metric)
-            for i in range(self.quasi.size):
-                metric += self.jacobian[a, i] @ transpose(self.jacobian[b, i])
-            exchange = dot(slater.log_gradient(b, a), metric @ slater.log_gradient(a, b))
-            total -= exchange if b == a else 2.0 * exchange
-        spin = int(a >= slater.inverse.up)
-        slater.orbitals.curvatures(self.quasi[a], spin, metric, slater.rows, a)  # the last b was a
-        return total + slater.inverse.overlap(a)
+    def phase_gradient(self, i: int) -> Vector:
+        return self.log_gradients[i].imag
 
     def add_log_derivatives(self, electrons: Electrons) -> None:
         self.slater.add_log_derivatives_at(self.quasi)
         centres = self.g.centres
         for i in range(electrons.number):
             r = electrons.position[i]
-            force = self.slater.log_gradient(i, i) * centres.core_cutoff(r)[0]
+            force = self.slater.whole_gradient(i, i).real * centres.core_cutoff(r)[0]
             for j in range(electrons.number):
                 if j != i:
                     channel, s = electrons.channel(i, j), self.f.pair_powers(electrons, i, j).value
@@ -140,7 +135,9 @@ class Backflow(NamedTuple):
         self.g.linear_map.collect_log_derivatives()
 
 
-def backflow(system: Particles, ansatz: Ansatz, parameters: Parameters, slater: Slater) -> Backflow:
+def backflow(
+    system: Particles, ansatz: Ansatz, parameters: Parameters, slater: Slater | DeterminantSum
+) -> Backflow:
     pair_powers = list(range(ansatz.backflow_pair_order + 1))
     centre_powers = terms.smooth_powers(ansatz.backflow_centre_order)
     f, g = (
@@ -148,7 +145,13 @@ def backflow(system: Particles, ansatz: Ansatz, parameters: Parameters, slater: 
         for listed in (terms.backflow_pair, terms.backflow_centre)
     )
     count, vector = system.electrons, (system.dimensions,)
-    jacobian = LaneArray(count, count, of=vector * 2)
     return Backflow(
-        slater, f, g, LaneArray(count, of=vector), jacobian, LaneArray(count, of=vector)
+        slater,
+        hessian(system, slater),
+        f,
+        g,
+        LaneArray(count, of=vector),
+        LaneArray(count, count, of=vector * 2),
+        LaneArray(count, of=vector),
+        LaneArray(count, of=vector, is_complex=system.is_complex),
     )

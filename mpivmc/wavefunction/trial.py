@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 from ..simd import LaneArray, Real, Vector, component, dot, exp, zeros_like
 from .ansatz import Ansatz
 from .backflow import backflow
-from .determinant import slater
+from .determinant import Slater, slater
+from .determinant_sum import DeterminantSum, determinant_sum
 from .electrons import Electrons
 from .factors import Factor, multiply
 from .jastrow import JASTROWS
@@ -18,7 +19,7 @@ from .particles import Particles
 class Trial(NamedTuple):
     """Psi = D exp(U)."""
 
-    fermionic: Any  # D: `Slater` or `Backflow`
+    fermionic: Any  # D: `Slater`, `DeterminantSum`, or `Backflow` around either
     symmetric: Factor
     gradient: LaneArray  # grad ln|Psi| for each electron, as of the last `kinetic_energy`
     symmetric_gradient: LaneArray
@@ -60,7 +61,11 @@ class Trial(NamedTuple):
 def trial(
     system: Particles, ansatz: Ansatz, parameters: Parameters, orbitals: Orbitals, envelope: Factor
 ) -> Trial:
-    determinants = slater(system, orbitals, updated=not ansatz.backflow)
+    determinants: Slater | DeterminantSum
+    if (expansion := system.configurations) is None:
+        determinants = slater(system, orbitals, updated=not ansatz.backflow)
+    else:
+        determinants = determinant_sum(system, expansion, orbitals, parameters)
     return Trial(
         backflow(system, ansatz, parameters, determinants) if ansatz.backflow else determinants,
         multiply(envelope, JASTROWS[ansatz.jastrow](system, ansatz, parameters)),
