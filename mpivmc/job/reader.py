@@ -7,13 +7,12 @@ from typing import Any
 
 from ..errors import InputError
 from ..keys.faults import closest, quote
-from ..readers.encoding import decode
+from ..readers.encoding import HDF5_SIGNATURE, decode
 from ..readers.yaml_document import DocumentError, load_document
 from .job import SMALLEST_JOB, Job, StoredJobs, checked
 from .settings import Settings
 
 _MOST_BYTES = 1_000_000
-_HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
 def read_job(
@@ -62,7 +61,7 @@ def _read_bytes(path: Path) -> bytes:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: cannot read the job file: {reason}") from None
-    if data.startswith(_HDF5_SIGNATURE):
+    if data.startswith(HDF5_SIGNATURE):
         raise InputError(f"{path}: this is a result, not a job; give the YAML file that made it")
     if len(data) > _MOST_BYTES:
         raise InputError(f"{path}: larger than the limit of {_MOST_BYTES} bytes for a job")

@@ -2,6 +2,8 @@
 
 import codecs
 
+HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"  # how such a file begins, which is no text at all
+
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),

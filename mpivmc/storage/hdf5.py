@@ -15,6 +15,7 @@ import h5py
 import numpy as np
 
 from ..errors import InputError
+from ..readers.encoding import HDF5_SIGNATURE
 from ..records import LayoutError, Tree, paths_in
 from . import format_1
 
@@ -22,7 +23,6 @@ FORMAT = "mpivmc"
 FORMAT_VERSION = 2
 
 _JSON_TREES = ("job", "summary")
-_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
 def encode(tree: Tree) -> bytes:
@@ -47,7 +47,7 @@ def read(path: Path, without: Collection[str] = ()) -> Tree:
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}. Check the path.") from None
     with stream:
-        if stream.read(len(_SIGNATURE)) != _SIGNATURE:
+        if stream.read(len(HDF5_SIGNATURE)) != HDF5_SIGNATURE:
             raise InputError(f"{path} is not an mpivmc result: it is not an HDF5 file.")
         with expecting_our_layout(path), h5py.File(stream, "r") as file:
             _check_format(path, file.attrs)
