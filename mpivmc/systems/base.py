@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 import numpy as np
 
 from ..records import Tree
+from ..wavefunction.amplitudes import amplitude_blocks
 from ..wavefunction.ansatz import Ansatz
 from ..wavefunction.blocks import Block
 from ..wavefunction.particles import Particles
@@ -117,7 +118,9 @@ class System(Particles, abc.ABC):
 
     def blocks(self, ansatz: Ansatz) -> list[Block]:
         """All the parameters."""
-        return self.orbital_blocks(ansatz) + correlation_blocks(self, ansatz)
+        return (
+            self.orbital_blocks(ansatz) + amplitude_blocks(self) + correlation_blocks(self, ansatz)
+        )
 
     def orbital_cost(self, ansatz: Ansatz) -> float:
         """The nanoseconds that a move takes beyond one in simple orbitals. It sizes the blocks."""

@@ -1,9 +1,10 @@
 """What a trial function needs to know of a system: its electrons, and the centres they feel."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..units import Units
+from .ansatz import Ansatz
 from .configurations import Configurations
 
 
@@ -38,6 +39,10 @@ class Particles:
     def is_complex(self) -> bool:
         """Whether the orbitals are."""
         return False
+
+    def rotations(self, ansatz: Ansatz, parameters: Any, orbitals: Any) -> Any:
+        """What gives the log-derivatives of rotations among the orbitals, if they are optimised."""
+        return None
 
     @property
     def centres(self) -> tuple[Centre, ...]:
