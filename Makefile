@@ -3,9 +3,9 @@ PYTHON ?= python3
 RANKS ?= 2
 BIN := .venv/bin
 READY := .venv/ready
+VALIDATIONS := $(patsubst analysis/validate_%.py,validate-%,$(wildcard analysis/validate_*.py))
 
-.PHONY: demo install test test-long test-slurm test-lowest lint benchmark validate validate-traps \
-	validate-molecules
+.PHONY: demo install test test-long test-slurm test-lowest lint benchmark validate $(VALIDATIONS)
 
 demo: $(READY)
 	$(BIN)/mpiexec -n $(RANKS) $(BIN)/mpivmc run jobs/dot6.yaml --fresh
@@ -38,11 +38,10 @@ lint: $(READY)
 benchmark: $(READY)
 	$(BIN)/python analysis/benchmark.py $(ARGS)
 
+# Every table, or with options the first alone.
 validate: $(READY)
 	$(BIN)/mpiexec -n $(RANKS) $(BIN)/python analysis/validate.py $(ARGS)
+	$(if $(ARGS),,$(MAKE) $(VALIDATIONS))
 
-validate-traps: $(READY)
-	$(BIN)/mpiexec -n $(RANKS) $(BIN)/python analysis/validate_traps.py $(ARGS)
-
-validate-molecules: $(READY)
-	$(BIN)/mpiexec -n $(RANKS) $(BIN)/python analysis/validate_molecules.py $(ARGS)
+$(VALIDATIONS): validate-%: $(READY)
+	$(BIN)/mpiexec -n $(RANKS) $(BIN)/python analysis/validate_$*.py $(ARGS)
