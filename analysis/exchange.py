@@ -2,17 +2,15 @@
 
 python analysis/exchange.py FOLDER [--key system.constants.detuning] [--plot exchange.png]
 
-The scan must hold `system.spin: [0, 2]`. Other keys of the system that vary give one curve each.
+The scan must hold `system.spin: [0, 2]`, or angular momenta that have these spins. Each spin has
+its lowest energy among the angular momenta. Other keys of the system that vary give one curve each.
 """
 
 import argparse
 from collections import defaultdict
 
 import matplotlib.pyplot as plt
-
-import mpivmc
-
-RESOLVED = 3  # errors between J and zero
+import scans
 
 parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
 parser.add_argument("files", nargs="+", help="results, or folders of them")
@@ -20,50 +18,40 @@ parser.add_argument("--key", help="by default, the first key of the system that 
 parser.add_argument("--plot", default="exchange.png")
 options = parser.parse_args()
 
-try:
-    loaded = mpivmc.load_all(options.files)
-except mpivmc.InputError as error:
-    parser.error(str(error))
-results = {name: result for name, result in loaded.items() if result.energy}
-jobs = {name: result.job_keys() for name, result in results.items()}
-if len({result.units["energy"] for result in results.values()}) != 1:
-    parser.error("give results that have an energy, all with a material or all without.")
-
-varying = [
-    key
-    for key in dict.fromkeys(key for job in jobs.values() for key in job)
-    if key.startswith("system.")
-    and key not in ("system.spin", "system.grid_digest")
-    and len({str(job.get(key)) for job in jobs.values()}) > 1
-]
+results = scans.load(parser, options.files)
+varying = scans.varying(results.values())
 key = options.key or next(iter(varying), "system.electrons")
-if any(key not in job for job in jobs.values()):
+if any(key not in result.job_keys() for result in results.values()):
     parser.error(f"not every run has the key {key}. These vary: {', '.join(varying) or 'none'}.")
 
-pairs = defaultdict(dict)  # by curve and value of the key, then by spin
-for name, job in jobs.items():
-    curve = ", ".join(f"{k.split('.')[-1]} = {job.get(k)}" for k in varying if k != key)
-    value = job[key] if type(job[key]) in (int, float) else str(job[key])
-    if (other := pairs[curve, value].setdefault(abs(job["system.spin"]), name)) != name:
+points = defaultdict(dict)  # by curve and value of the key, then by state
+for name, result in results.items():
+    curve, value = scans.named(result, [k for k in varying if k != key]), result.job_keys()[key]
+    states = points[curve, value if type(value) in (int, float) else str(value)]
+    if (other := states.setdefault(scans.state(result), name)) != name:
         parser.error(f"{other} and {name} are the same point. Leave one out, or choose --key.")
 
 unit = next(iter(results.values())).units["energy"]
 rows, curves = [[key, "singlet", "triplet", f"J ({unit})", ""]], defaultdict(list)
 for (curve, value), names in sorted(
-    pairs.items(), key=lambda p: (p[0][0], str(type(p[0][1])), p[0])
+    points.items(), key=lambda p: (p[0][0], str(type(p[0][1])), p[0])
 ):
-    if not {0, 2} <= names.keys():
-        rows.append([str(value), "", "", "", f"lacks spin {2 if 0 in names else 0}; {curve}"])
+    runs, notes = [results[name] for name in names.values()], [curve] * bool(curve)
+    spins = [[run for run in runs if abs(run.job["system"]["spin"]) == spin] for spin in (0, 2)]
+    if not all(spins):
+        rows.append(
+            [str(value), "", "", "", "; ".join([f"lacks spin {2 * bool(spins[0])}", *notes])]
+        )
         continue
-    both = results[names[0]], results[names[2]]
-    stage = "dmc" if all(each.dmc for each in both) else "vmc"
-    if not all(getattr(each, stage) for each in both):
-        parser.error(f"{names[0]} and {names[2]} have no stage in common yet.")
+    stage = scans.common_stage(parser, spins[0] + spins[1])
+    both = [scans.ranked(each, stage)[0] for each in spins]
     singlet, triplet = (getattr(each, stage).energy for each in both)
     exchange = triplet - singlet
-    is_resolved = abs(exchange.mean) > RESOLVED * exchange.error
-    limit = abs(exchange.mean) + RESOLVED * exchange.error
-    notes = [curve] * bool(curve) + [f"not resolved: |J| < {limit:.2g}"] * (not is_resolved)
+    is_resolved = abs(exchange.mean) > scans.RESOLVED * exchange.error
+    limit = abs(exchange.mean) + scans.RESOLVED * exchange.error
+    momenta = [each.angular_momentum for each in both]
+    notes += ["L = {} and {}".format(*momenta)] * (None not in momenta)
+    notes += [f"not resolved: |J| < {limit:.2g}"] * (not is_resolved)
     notes += ["VMC only: the trial functions' errors are in J"] * (stage == "vmc")
     notes += ["unfinished"] * any(each.status != "finished" for each in both)
     notes += ["see the runs' warnings"] * any(each.warnings for each in both)
@@ -71,21 +59,20 @@ for (curve, value), names in sorted(
     curves[curve].append((value, exchange.mean, exchange.error, is_resolved))
 if not curves:
     parser.error("no point has both spins. Scan system.spin: [0, 2], for an even electron number.")
-
-widths = [max(map(len, column)) + 2 for column in zip(*rows, strict=True)]
-for row in rows:
-    print("".join(map(str.ljust, row, widths)).rstrip().removesuffix(";"))
+scans.print_table(rows)
 
 plt.rcParams["text.parse_math"] = False  # keys and file names are not formulae
 figure, axes = plt.subplots(figsize=(5.4, 3.9), layout="constrained")
-for curve, points in curves.items():
-    values, means, errors, _ = zip(*points, strict=True)
+for curve, drawn in curves.items():
+    values, means, errors, _ = zip(*drawn, strict=True)
     axes.errorbar(values, means, errors, fmt="o-", label=f" {curve}" * bool(curve))
-points = [point for each in curves.values() for point in each]
-if unresolved := [point[:2] for point in points if not point[3]]:
+drawn = [point for each in curves.values() for point in each]
+if unresolved := [point[:2] for point in drawn if not point[3]]:
     axes.plot(*zip(*unresolved, strict=True), "o", c="C3", mfc="w", zorder=3, label="not resolved")
-elif 0 < 10 * min(point[1] for point in points) < max(point[1] for point in points):
+elif 0 < 10 * min(point[1] for point in drawn) < max(point[1] for point in drawn):
     axes.set_yscale("log")
+if min(point[1] for point in drawn) < 0:
+    axes.axhline(0, color="0.5", linewidth=0.8)
 if unresolved or len(curves) > 1:
     axes.legend()
 axes.set(xlabel=key, ylabel=f"J ({unit})")

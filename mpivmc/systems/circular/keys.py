@@ -13,6 +13,7 @@ from ...keys.faults import Fault
 from ...keys.values import Spelled, whole
 from ..dot.keys import DotKeys, DotWavefunction
 from ..dot.shells import lowest_orbitals
+from ..keys import tidy
 from ..magnetic_keys import MagneticKeys
 
 if TYPE_CHECKING:
@@ -79,6 +80,27 @@ class CircularKeys(MagneticKeys, DotKeys):
             self.fill(spin=self._suggested_spin())
         super().fill_defaults()
 
+    def default_alpha(self, jastrow: str) -> float:
+        is_apart = jastrow != "none" and self._pair_momentum() > 0
+        return 1.0 if is_apart else super().default_alpha(jastrow)
+
+    def default_beta(self, orbitals: str) -> float:
+        """A circling pair has a wider hole. This is fitted to the least variance."""
+        l = self._pair_momentum()
+        return tidy(super().default_beta(orbitals) * (0.53 * l**-0.36 if l else 1.0))
+
+    def _pair_momentum(self) -> int:
+        """The relative angular momentum of two electrons that are alone; 0 for any others."""
+        if self.electrons != 2:
+            return 0
+        level = self.build().spectrum().level(self.spin, self._momentum())
+        return level.closest_approach()[1] if level else 0
+
+    def _momentum(self) -> int:
+        if self.angular_momentum is None:
+            return self.build().spectrum().suggestion(self.spin).momentum
+        return self.angular_momentum
+
     def _with_spin(self, spin: int) -> Self:
         return self.model_copy(update={"spin": spin})
 
@@ -119,9 +141,7 @@ class CircularKeys(MagneticKeys, DotKeys):
     def _check_size(self, core: int, orbitals: int) -> None:
         from ...ci.spaces import complete_space
 
-        momentum = self.angular_momentum
-        if momentum is None:
-            momentum = self.build().spectrum().suggestion(self.spin).momentum
+        momentum = self._momentum()
         momenta = [label.m for label in lowest_orbitals(2, core + orbitals)][core:]
         if not len(
             complete_space(orbitals, self.up - core, self.down - core, momenta, momentum).up
