@@ -79,7 +79,7 @@ class Sampler:
         return _Sweeper(self.system, self.ansatz, SINGLE)
 
     def set_parameters(self, values: np.ndarray) -> None:
-        self.parameters.values.data[:] = values
+        self.parameters.assign(values)
 
     def walk(
         self, crowds: Crowds, step: Step, sweeps: int, stride: int = 0
@@ -106,7 +106,7 @@ class Sampler:
         point. A crowd that meets a NaN or an infinity walks its block again in double.
         """
         before = positions.data.copy(), streams.data.copy()
-        self._single.parameters.values.data[:] = self.parameters.values.data
+        self._single.parameters.assign(self.parameters.values.data)
         self._single.advance(positions, streams, step, trajectory)
         for k in np.flatnonzero(~np.isfinite(trajectory.checksums.data).all(axis=(1, 2))).tolist():
             positions.data[k], streams.data[k] = before[0][k], before[1][k]

@@ -6,18 +6,34 @@ H = -1/2 sum over i of laplacian_i + the sum of the terms
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
-from ..simd import LaneArray, Real, Vector, component, splat
+from ..simd import LaneArray, Mask, Real, Vector, component, splat
 from ..wavefunction.electrons import Electrons
 from ..wavefunction.trial import Trial
 
 
 class Term(Protocol):
     def local_value(self, trial: Trial, electrons: Electrons, stream: LaneArray) -> Real:
-        """(V Psi) / Psi. A nonlocal V may draw from the stream, and ask for `trial.ratio`."""
+        """(V Psi) / Psi. It may draw from the stream, and ask for `trial.ratio`."""
 
 
 class Potential(Protocol):
     def energy_at(self, r: Vector) -> Real: ...
+
+
+class Channels(Protocol):
+    """Functions v_l of the distance from each of several cores. `squared` is its square."""
+
+    def core_count(self) -> int: ...
+
+    def channel_count(self) -> int:
+        """The highest l, plus one."""
+
+    def from_core(self, core: int, r: Vector) -> Vector: ...
+
+    def within_core(self, core: int, squared: Real) -> Mask:
+        """Elsewhere, all its functions are zero."""
+
+    def channel_at(self, core: int, l: int, squared: Real) -> Real: ...
 
 
 @component
@@ -49,6 +65,16 @@ class Coulomb(NamedTuple):
             if i % 2:
                 total += 1.0 / electrons.distances[i, i - 1]
         return total
+
+
+@component
+class Reserved(NamedTuple):
+    """Keeps the place of the nonlocal term, which is computed once a sweep's moves are decided."""
+
+    empty: None = None
+
+    def local_value(self, trial: Trial, electrons: Electrons, stream: LaneArray) -> Real:
+        return splat(0.0)
 
 
 @component

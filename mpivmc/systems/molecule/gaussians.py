@@ -129,6 +129,7 @@ class Gaussians(NamedTuple):
     size: int  # of the basis
     numbers: Table  # which functions of one centre are in `functions`
     functions: LaneArray  # the value, gradient and Laplacian of each
+    function_values: LaneArray  # their values, where no more is asked for
     pair_sums: LaneArray  # [pair]: the same five for two orbitals
     sums: LaneArray  # the same memory, as [orbital]
 
@@ -182,6 +183,54 @@ class Gaussians(NamedTuple):
             rows.value[j], rows.laplacian[slot, j] = value, laplacian
             rows.gradient[slot, j] = vector((x, y, z))
 
+    def tabulate_function_values(self, centre: int, r: Vector, limit: Real) -> int:
+        """Fills `numbers` and `function_values`, and returns how many they hold."""
+        parts, count = self.radial_parts, 0
+        shells, highest = parts.tabulate_radial(centre, dot(r, r), limit)
+        self.angular.tabulate_first(r, (highest + 1) * (highest + 1))
+        for k in range(shells):
+            l, first = parts.kept_shell(k)
+            radial = components(parts.found[k])[0]
+            for m in range(2 * l + 1):
+                self.function_values[count] = radial * self.angular.value[l * l + m]
+                self.numbers[count] = first + m
+                count += 1
+        return count
+
+    def orbital_coefficient(self, spin: int, j: int, function: int) -> float:
+        row = (spin * self.pair_sums.size + j // 2) * self.size + function
+        return self.coefficients[row, j % 2]
+
+    def orbital_values(self, r: Vector, spin: int, values: LaneArray) -> None:
+        """Fills values[orbital], with no derivatives."""
+        limit = self.screening_limit(r)
+        for j in range(self.filled[spin]):
+            values[j] = splat(0.0)
+        for centre in range(self.positions.size):
+            count = self.tabulate_function_values(centre, r - self.positions[centre], limit)
+            for j in range(self.filled[spin] if count else 0):
+                total = values[j]
+                for k in range(count):
+                    coefficient = self.orbital_coefficient(spin, j, self.numbers[k])
+                    total += coefficient * self.function_values[k]
+                values[j] = total
+
+    def mix_orbitals(self, spin: int, amounts: LaneArray, mixture: LaneArray) -> None:
+        """Fills mixture[function] with the sum of amounts[orbital] times the orbitals."""
+        for function in range(self.size):
+            total = splat(0.0)
+            for j in range(self.filled[spin]):
+                total += self.orbital_coefficient(spin, j, function) * amounts[j]
+            mixture[function] = total
+
+    def mixture_at(self, r: Vector, mixture: LaneArray) -> Real:
+        total, limit = splat(0.0), self.screening_limit(r)
+        for centre in range(self.positions.size):
+            count = self.tabulate_function_values(centre, r - self.positions[centre], limit)
+            for k in range(count):
+                total += mixture[self.numbers[k]] * self.function_values[k]
+        return total
+
     def curvatures(self, r: Vector, spin: int, metric: Matrix, rows: Rows, slot: int) -> None:
         parts, angular, limit = self.radial_parts, self.angular, self.screening_limit(r)
         trace = dot(metric, identity_like(r))
@@ -204,8 +253,7 @@ class Gaussians(NamedTuple):
                         + radial * angular.lowering.curvature_of(y, metric, angular.gradient, 0)
                     )
                     for j in range(self.filled[spin]):
-                        row = (spin * self.pair_sums.size + j // 2) * self.size + first + m
-                        rows.value[j] += self.coefficients[row, j % 2] * curvature
+                        rows.value[j] += self.orbital_coefficient(spin, j, first + m) * curvature
 
     def add_dilation(self, dilation: Real) -> None:
         pass
@@ -217,25 +265,37 @@ def gaussians(corrected: Corrected, up: np.ndarray, down: np.ndarray) -> Gaussia
     centres = sorted({shell.centre for shell in basis.shells})
     positions = LaneArray(len(centres), of=(3,))
     positions.data[:] = basis.positions[centres, :, None]
-    norms = [racah_factor(s.l, m) for s in basis.shells for m in range(-s.l, s.l + 1)]
     pairs = (max(len(up), len(down)) + 1) // 2
-    coefficients = np.zeros((2, 2 * pairs, basis.size))
-    for spin, orbitals in enumerate((up, down)):
-        coefficients[spin, : len(orbitals)] = corrected.extend(orbitals) * norms
-    coefficients[np.abs(coefficients) < 1e-15] = 0.0  # rounding's, which would make slow subnormals
     most, sums = np.bincount(basis.owners).max(), LaneArray(pairs, 2, 5)
-    return Gaussians(
+    orbitals = Gaussians(
         positions,
         _radial_parts(corrected, centres),
         harmonics(max(shell.l for shell in basis.shells), 3),
         Table([len(up), len(down)], int),
-        Table(coefficients.reshape(-1, 2, basis.size).transpose(0, 2, 1).reshape(-1, 2)),
+        Table(np.zeros((2 * pairs * basis.size, 2))),
         basis.size,
         Table(np.zeros(most), int),
         LaneArray(most, of=(5,)),
+        LaneArray(most),
         sums.grouped(2),
         sums.reshaped(2 * pairs, 5).grouped(1),
     )
+    set_coefficients(orbitals, corrected, up, down)
+    return orbitals
+
+
+def set_coefficients(
+    orbitals: Gaussians, corrected: Corrected, up: np.ndarray, down: np.ndarray
+) -> None:
+    """Replaces the orbitals by as many others, in place."""
+    basis = corrected.basis
+    norms = [racah_factor(s.l, m) for s in basis.shells for m in range(-s.l, s.l + 1)]
+    coefficients = np.zeros((2, orbitals.sums.size, basis.size))
+    for spin, own in enumerate((up, down)):
+        coefficients[spin, : len(own)] = corrected.extend(own) * norms
+    coefficients[np.abs(coefficients) < 1e-15] = 0.0  # rounding's, which would make slow subnormals
+    by_pair = coefficients.reshape(-1, 2, basis.size).transpose(0, 2, 1)
+    orbitals.coefficients.data[:] = by_pair.reshape(-1, 2)
 
 
 def _radial_parts(corrected: Corrected, centres: list[int]) -> RadialParts:
