@@ -177,7 +177,7 @@ class Vmc(Section):
 _NONLOCAL: dict[str, Any] = {
     "nonlocal": (
         Annotated[Literal["t-moves", "dla", "t-moves+dla"], Spelled(), _PSEUDOPOTENTIALS],
-        Field("t-moves+dla", description="How a pseudopotential's nonlocal term is projected"),
+        Field("t-moves", description="How a pseudopotential's nonlocal term is projected"),
     )
 }
 _WithNonlocal: Any = create_model("_WithNonlocal", __base__=Section, **_NONLOCAL)

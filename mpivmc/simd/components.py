@@ -28,6 +28,11 @@ def inline(function: Function) -> Function:
     return cast(Function, njit(**_INLINED)(function))
 
 
+def out_of_line(function: Function) -> Function:
+    """Like `inline`, for a long computation with several callers: it is compiled only once."""
+    return cast(Function, njit(**OPTIONS, no_cpython_wrapper=True)(function))
+
+
 def component(cls: Class) -> Class:
     """Makes a NamedTuple's methods callable in kernels, chosen by type when they compile.
 

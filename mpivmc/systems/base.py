@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from ..wavefunction.factors import Factor
     from ..wavefunction.orbitals.rows import Orbitals
     from ..wavefunction.parameters import Parameters
-    from .hamiltonian import Term
+    from .hamiltonian import Channels, Term
     from .proposals import Proposal
 
 
@@ -105,6 +105,10 @@ class System(Particles, abc.ABC):
         from .hamiltonian import Coulomb
 
         return self.external(), Coulomb(self.interaction)
+
+    def nonlocal_channels(self) -> Channels | None:
+        """Those of its pseudopotentials, from which the sampler fills in the term `nonlocal`."""
+        return None
 
     # The trial function
 
