@@ -73,7 +73,7 @@ class CircularKeys(MagneticKeys, DotKeys):
         from .system import CircularDot
 
         plain = self.up, self.down, 2, self.interaction, self.omega
-        return CircularDot(*plain, self.magnetic, self.units, self.angular_momentum)
+        return CircularDot(*plain, self.units, self.angular_momentum, self.magnetic)
 
     def fill_defaults(self) -> None:
         if self.lacks("spin") and (self.field or self.angular_momentum is not None):

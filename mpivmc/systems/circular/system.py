@@ -25,9 +25,9 @@ if TYPE_CHECKING:
 class CircularDot(Dot):
     """At a fixed L the field only stiffens the trap, so all scales follow from `frequency`."""
 
-    magnetic: MagneticField
     band_units: Units
     wanted_momentum: int | None
+    magnetic: MagneticField = MagneticField()  # noqa: RUF009
     state: Solution | None = field(default=None, kw_only=True, compare=False)
 
     @property
