@@ -26,7 +26,7 @@ from pyscf.tools import molden
 from mpivmc.errors import InputError
 from mpivmc.systems.molecule.formats import read_orbitals
 from mpivmc.systems.molecule.formats.xyz import read_inline, read_xyz
-from mpivmc.systems.molecule.orbitals import MolecularOrbitals, one_determinant
+from mpivmc.systems.molecule.orbitals import MolecularOrbitals, molecular_orbitals
 from mpivmc.systems.molecule.overlap import overlap
 from mpivmc.systems.molecule.scf import calculation_of
 
@@ -35,7 +35,7 @@ AT = points()
 
 
 def read(path, **keys):
-    return one_determinant(read_orbitals(path), **keys)
+    return molecular_orbitals(read_orbitals(path), **keys)
 
 
 @pytest.fixture
@@ -80,7 +80,7 @@ def test_overlaps_are_pyscfs():
 
 
 def test_the_stored_arrays_hold_everything():
-    orbitals = one_determinant(calculation_of(solved(cart=True)), charge=1)
+    orbitals = molecular_orbitals(calculation_of(solved(cart=True)), charge=1)
     again = MolecularOrbitals.from_tree(orbitals.as_tree())
     assert_same_orbitals(filled(again, AT), filled(orbitals, AT), 0)
     assert (again.atoms, again.notes) == (orbitals.atoms, orbitals.notes)
@@ -212,7 +212,7 @@ def test_pseudopotentials_and_expansions_are_refused_by_name(tmp_path):
     cas.run(chkfile=str(tmp_path / "cas"), chk_ci=True, max_cycle_macro=2)
     for calculation in read_orbitals(tmp_path / "cas"), calculation_of(cas):
         with pytest.raises(InputError, match="expansion in 4 determinants"):
-            one_determinant(calculation)
+            molecular_orbitals(calculation)
 
 
 def test_natural_orbitals_give_the_most_occupied_and_say_so(tmp_path):

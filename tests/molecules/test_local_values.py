@@ -12,7 +12,7 @@ from support import molecule
 import mpivmc
 from mpivmc.evaluation import evaluate_with, sampler_for
 from mpivmc.systems.molecule.cusps import correct
-from mpivmc.systems.molecule.orbitals import one_determinant
+from mpivmc.systems.molecule.orbitals import molecular_orbitals
 from mpivmc.systems.molecule.scf import calculation_of
 
 NUCLEI = np.array([row.split()[1:] for row in BENT.split(";")], float)
@@ -122,7 +122,7 @@ def test_hydrogen_gets_nearly_its_exact_local_energy():
 
 def test_every_mixture_of_orbitals_has_the_cusps():
     """The correction is linear, so rotating into the empty orbitals cannot spoil it."""
-    orbitals = one_determinant(calculation_of(solved(cart=True)))
+    orbitals = molecular_orbitals(calculation_of(solved(cart=True)))
     corrected = correct(orbitals.basis, orbitals.charges, orbitals.cusp_radii)
     mixed = corrected.extend(np.random.default_rng(0).normal(size=(5, orbitals.basis.size)))
     basis = corrected.basis

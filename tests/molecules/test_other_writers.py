@@ -9,7 +9,7 @@ from pyscf import gto, scf
 
 from mpivmc.errors import InputError
 from mpivmc.systems.molecule.formats import read_orbitals
-from mpivmc.systems.molecule.orbitals import one_determinant
+from mpivmc.systems.molecule.orbitals import molecular_orbitals
 from mpivmc.systems.molecule.polynomials import solid_harmonics
 
 INDEX = SHARED / "index.json"
@@ -65,9 +65,9 @@ def test_each_is_read_or_refused(row):
     path = SHARED / "files" / row["file"]
     if (message := refusal(row)) is not None:
         with pytest.raises(InputError, match=message or None):
-            one_determinant(read_orbitals(path))
+            molecular_orbitals(read_orbitals(path))
         return
-    orbitals = one_determinant(read_orbitals(path))
+    orbitals = molecular_orbitals(read_orbitals(path))
     assert " ".join(atom.symbol for atom in orbitals.atoms) == row["atoms"]
     assert [len(orbitals.up), len(orbitals.down)] == row["electrons"]
     assert orbitals.basis.size == row["basis_functions"]
@@ -81,5 +81,5 @@ WITH_ENERGIES = [row for row in ROWS if refusal(row) is None and row["highest_l"
 @pytest.mark.long
 @pytest.mark.parametrize("row", WITH_ENERGIES, ids=lambda row: row["file"])
 def test_each_has_its_energy(row):
-    orbitals = one_determinant(read_orbitals(SHARED / "files" / row["file"]))
+    orbitals = molecular_orbitals(read_orbitals(SHARED / "files" / row["file"]))
     assert determinant_energy(orbitals) == pytest.approx(row["energy"], abs=1e-6)

@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from ...errors import InputError
 from ...keys.elements import nuclear_charge
 from .basis import Basis
+from .determinants import Determinants
 from .overlap import overlap
 from .pseudopotential import Pseudopotential, Row
 
@@ -58,9 +59,9 @@ class Calculation:
     orbitals: np.ndarray  # [orbital, function]
     spins: np.ndarray  # [orbital]: 0 for up, 1 for down
     occupations: np.ndarray  # [orbital]
-    determinants: int = 1
-    # Molden states no electron count, so what its occupations add up to needs a second look.
-    counts_electrons: bool = True
+    states: tuple[Determinants, ...] = ()  # if there are none, the occupations tell one determinant
+    # Molden states no electron count and no potential, so both need a second look.
+    is_explicit: bool = True
     notes: tuple[str, ...] = ()
     hartree_fock_energy: float | None = None  # where it is known to be that
 

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import contextlib
-import importlib.util
 import math
+import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import BeforeValidator, Field
@@ -16,18 +15,33 @@ from ...keys.elements import element_symbol, nuclear_charge
 from ...keys.faults import Fault, MissingFile, listing, quote
 from ...keys.section import DERIVED, Only
 from ...keys.values import FileName, Spelled, Truth, named_numbers, whole, word
-from ..keys import SCALES, Interaction, SystemKeys, WavefunctionKeys, tidy
+from ..keys import (
+    SCALES,
+    ExpandedWavefunctionKeys,
+    Interaction,
+    SystemKeys,
+    WavefunctionKeys,
+    hund_spin,
+    tidy,
+)
 
 if TYPE_CHECKING:
     from ...records import Tree
+    from .calculation import Atom
+    from .cores import Chosen
     from .formats.xyz import Geometry
     from .orbitals import MolecularOrbitals
     from .system import Molecule
 
 _SOURCES = ("file", "geometry", "solver")
+_DERIVED = ("pseudopotential", "basis", "charge", "spin", "electrons", "formula", "fingerprint")
 _COUNTS = ("charge", "spin")
 _WITH_GEOMETRY = "applies only with a system.geometry, since other orbitals come ready made"
 _SOLVED_HERE = Only(lambda system: system.geometry is not None, _WITH_GEOMETRY)
+_READY_MADE = Only(
+    lambda system: system.geometry is None, "applies only with a system.file or a system.solver"
+)
+_LIGHT_SHELLS = (1, 1, 3, 1, 3)  # up to argon, where every atom and ion fills them in this order
 
 
 def _rows(value: object) -> str:
@@ -51,11 +65,29 @@ def _bases(value: object) -> str | dict[str, str]:
     return _name(value)
 
 
+def _potential(value: object) -> str:
+    """A file's name has a dot or a slash."""
+    text = (os.fspath(value) if isinstance(value, os.PathLike) else str(value)).strip()
+    if word(value) in ("false", "no", "off"):
+        return "none"
+    if isinstance(value, str | os.PathLike) and re.search(r"[./\\]", text) and "\0" not in text:
+        return text
+    if not isinstance(value, str) or not re.fullmatch(r"[a-z][a-z0-9_-]{0,39}", text.lower()):
+        raise ValueError(f"must be a name such as ccecp, a file, or none, not {quote(value)}")
+    return text.lower()
+
+
+def _potentials(value: object) -> str | dict[str, str]:
+    if isinstance(value, Mapping):
+        return {element_symbol(element): _potential(name) for element, name in value.items()}
+    return _potential(value)
+
+
 def _method(value: object) -> str:
     return "hartree-fock" if word(value) in ("hf", "rhf", "rohf", "hartree_fock") else _name(value)
 
 
-class MoleculeWavefunction(WavefunctionKeys):
+class MoleculeWavefunction(ExpandedWavefunctionKeys):
     orbitals: Annotated[str, BeforeValidator(_method)] = Field(
         DERIVED,
         description="With a geometry, hartree-fock (the default) or a functional; else file",
@@ -73,7 +105,13 @@ class MoleculeWavefunction(WavefunctionKeys):
 
     @property
     def needs_optimising(self) -> bool:
-        return self.has_expansions and not (self.start_from or self.coefficients)
+        untrained = self.has_expansions or bool(self.optimize_orbitals)
+        return untrained and not (self.start_from or self.coefficients)
+
+    @property
+    def has_determinants(self) -> bool:
+        assert isinstance(self.system, MoleculeKeys)
+        return super().has_determinants or bool(self.system.has_determinants)
 
     def fill_defaults(self) -> None:
         assert isinstance(self.system, MoleculeKeys)
@@ -103,14 +141,25 @@ class MoleculeKeys(SystemKeys):
         {}, description="Numbers that the geometry's rows use by name, for a scan to vary"
     )
     basis: Annotated[str | dict[str, str], BeforeValidator(_bases), _SOLVED_HERE] = Field(
-        "cc-pvtz", description="The name of a Gaussian basis, or one for each element"
+        DERIVED,
+        description="The name of a Gaussian basis, or one for each element. By default cc-pvtz, "
+        "or its like for the pseudopotential",
+    )
+    pseudopotential: Annotated[str | dict[str, str], BeforeValidator(_potentials)] = Field(
+        DERIVED,
+        description="A name such as ccecp, a file in NWChem's format, none, or one for each "
+        "element. By default the file's own, or none",
+    )
+    state: Annotated[Annotated[int, whole(0, 1000)] | None, _READY_MADE] = Field(
+        None, description="Which of a file's several states, from 0. By default the first"
     )
     charge: Annotated[int, whole(-100, 1000)] = Field(
         DERIVED, description="The net charge. By default the file's, or 0"
     )
     spin: Annotated[int, whole(-1000, 1000)] = Field(
         DERIVED,
-        description="Electrons up minus electrons down. By default the file's, or the least",
+        description="Electrons up minus electrons down. By default the file's, or the least, "
+        "or Hund's for one atom of up to 18 electrons",
     )
     electrons: Annotated[int, whole(1, 1000)] = Field(
         DERIVED, description="Follows from the charge"
@@ -119,6 +168,9 @@ class MoleculeKeys(SystemKeys):
     interaction: Interaction = True
     formula: Annotated[str, Field(pattern=r"^([A-Z][a-z]?[0-9]*)+$")] = Field(
         DERIVED, description="Follows from the atoms"
+    )
+    has_determinants: Annotated[Truth, _READY_MADE] = Field(
+        DERIVED, description="Follows from the file: whether it holds several"
     )
     fingerprint: str = Field(
         DERIVED, description="Follows from what was read, so that a changed file is not resumed"
@@ -130,8 +182,15 @@ class MoleculeKeys(SystemKeys):
 
     @property
     def heaviest(self) -> int:
-        """The largest nuclear charge."""
+        """The largest nuclear charge, less its core."""
+        if self.has_pseudopotentials:
+            atoms = self._orbitals().atoms if self.geometry is None else self._geometry()[0]
+            return max(atom.charge for atom in atoms)
         return max(map(nuclear_charge, re.findall("[A-Z][a-z]?", self.formula)))
+
+    @property
+    def has_pseudopotentials(self) -> bool:
+        return self.pseudopotential != "none"
 
     def fill_defaults(self) -> None:
         given = [f"system.{name}" for name in _SOURCES if getattr(self, name) is not None]
@@ -140,63 +199,81 @@ class MoleculeKeys(SystemKeys):
             raise Fault("system.file", f"is required, or else a system.geometry, {hint}")
         if len(given) > 1:
             raise Fault(given[1], f"{listing(given, 'and')} exclude each other; keep one")
-        if self.lacks("charge", "spin", "electrons", "formula", "fingerprint"):
+        if self.lacks(*_DERIVED, "has_determinants"):
             self.fill(**self._facts())
 
     def _facts(self) -> dict[str, object]:
         """The keys that follow from the file or the geometry. Those that are given must agree."""
-        from . import sources
+        from . import inputs, sources
 
+        facts: dict[str, object] = {}
+        defaults: dict[str, object] = {}
         if self.geometry is None:
             orbitals = self._orbitals()
             atoms, fingerprint = orbitals.atoms, sources.orbitals_fingerprint(orbitals)
             electrons = len(orbitals.up) + len(orbitals.down)
             spin = len(orbitals.up) - len(orbitals.down)
+            facts["has_determinants"] = orbitals.expansion is not None
         else:
             atoms, positions = self._geometry()
             fingerprint = sources.geometry_fingerprint(atoms, positions)
             electrons = sum(atom.charge for atom in atoms) - (self.charge or 0)
-            spin = electrons % 2
+            spin = _default_spin(atoms, electrons)
+            if self.lacks("basis"):
+                defaults["basis"] = inputs.default_bases(atoms, self._chosen(atoms))
         if not 0 < electrons <= 1000:
             raise Fault("system.charge", f"leaves {electrons} electrons, and 1 to 1000 can be run")
-        facts = {"electrons": electrons, "formula": sources.formula(atoms)}
-        for name, found in (facts | {"fingerprint": fingerprint}).items():
+        own = "file" if any(atom.pseudopotential for atom in atoms) else "none"
+        if self.pseudopotential == "file" != own:
+            raise Fault("system.pseudopotential", "is file, but no file holds one; name it instead")
+        facts |= {
+            "electrons": electrons,
+            "formula": sources.formula(atoms),
+            "fingerprint": fingerprint,
+        }
+        for name, found in facts.items():
             if getattr(self, name) not in (None, found):
                 advice = "set system.charge instead" if name == "electrons" else "leave it out"
                 raise Fault(f"system.{name}", f"is {found} for this molecule; {advice}")
         charge = sum(atom.charge for atom in atoms) - electrons
-        return facts | {"fingerprint": fingerprint, "charge": charge, "spin": spin}
+        return facts | defaults | {"charge": charge, "spin": spin, "pseudopotential": own}
+
+    def _chosen(self, atoms: list[Atom]) -> Chosen:
+        from .inputs import pseudopotentials
+
+        return pseudopotentials(self.pseudopotential or "file", atoms, self.locate)
 
     def _orbitals(self) -> MolecularOrbitals:
         from . import sources
+        from .inputs import blaming
 
-        # The file's own charge and spin are not passed back to it, which would vouch for them.
-        charge, spin = (self.__dict__[k] if k in self.model_fields_set else None for k in _COUNTS)
         if self.file is not None:
             path = self.locate(self.file, "system.file")
-            with _blaming("system.file", f"{path}: "):
-                return sources.file_orbitals(path, charge, spin)
-        if self.solver not in sources.solvers:
+            blamed = "system.file", f"{path}: "
+            with blaming(*blamed):
+                calculation = sources.file_calculation(path)
+        elif self.solver in sources.solvers:
+            blamed, calculation = ("system.solver", ""), sources.solvers[self.solver]
+        else:
             raise MissingFile("system.solver", "is not one that from_pyscf gave in this program")
-        with _blaming("system.solver"):
-            return sources.solver_orbitals(self.solver, charge, spin)
+        # The file's own charge and spin are not passed back to it, which would vouch for them.
+        charge, spin = (self.__dict__[k] if k in self.model_fields_set else None for k in _COUNTS)
+        chosen = self._chosen(calculation.atoms)
+        with blaming(*blamed):
+            return sources.orbitals_of(calculation, charge, spin, self.state, chosen)
 
     def _geometry(self) -> Geometry:
-        from .sources import geometry_in_bohr
+        from .cores import with_potential
+        from .inputs import geometry
 
         assert self.geometry is not None
-        words = re.split(r"[\s,;]+", self.geometry)
-        for name in self.constants.keys() - {each.removeprefix("-") for each in words}:
-            raise Fault(f"system.constants.{name}", "is not used in the rows of system.geometry")
-        if len(words) > 1 and not re.search(r"\.[a-z]{3,}$", self.geometry, re.IGNORECASE):
-            with _blaming("system.geometry"):
-                return geometry_in_bohr(self.geometry, self.unit, self.constants)
-        path = self.locate(self.geometry, "system.geometry")
-        with _blaming("system.geometry", f"{path}: "):
-            return geometry_in_bohr(path, self.unit, self.constants)
+        atoms, positions = geometry(self.geometry, self.unit, self.constants, self.locate)
+        chosen = self._chosen(atoms)
+        return [with_potential(atom, chosen.get(atom.symbol)) for atom in atoms], positions
 
     def build(self) -> Molecule:
-        from .scf import Scf, check_basis, require_pyscf
+        from . import inputs
+        from .scf import Scf
         from .system import Molecule
 
         try:
@@ -204,18 +281,11 @@ class MoleculeKeys(SystemKeys):
             if self.geometry is None:
                 return Molecule.of(self._orbitals(), self.interaction)
             atoms, positions = self._geometry()
-            bases = {}
-            for symbol in sorted({atom.symbol for atom in atoms}):
-                if isinstance(self.basis, dict) and symbol not in self.basis:
-                    raise Fault("system.basis", f"names no basis for {symbol}; add one")
-                bases[symbol] = self.basis if isinstance(self.basis, str) else self.basis[symbol]
-                with _blaming("system.geometry"):
-                    require_pyscf()
-                with _blaming("system.basis"):
-                    check_basis(bases[symbol], symbol)
+            bases, notes = inputs.bases(self.basis, atoms)
         except Fault as fault:
             raise InputError(str(fault)) from None
-        scf = Scf(atoms, positions, bases, self.charge, self.spin)
+        notes += inputs.left_out(self.pseudopotential, atoms)
+        scf = Scf(atoms, positions, bases, self.charge, self.spin, notes)
         return Molecule(self.up, self.down, 3, self.interaction, scf)
 
     def restore(self, groups: Tree) -> Molecule:
@@ -240,16 +310,25 @@ class MoleculeKeys(SystemKeys):
             raise Fault(
                 "wavefunction.orbitals", "is file, but there is no system.file; leave it out"
             )
-        if trial.orbitals not in ("file", "hartree-fock") and importlib.util.find_spec("pyscf"):
-            from .scf import check_functional
+        assert isinstance(trial, MoleculeWavefunction)
+        if trial.active_space and self.geometry is None:
+            raise Fault(
+                "wavefunction.active_space",
+                f"{_WITH_GEOMETRY}; leave it out, and the file's determinants are used",
+            )
+        if trial.active_space and trial.unrestricted:
+            raise Fault("wavefunction.unrestricted", "excludes an active_space; leave one out")
+        if trial.orbitals not in ("file", "hartree-fock"):
+            from .inputs import blaming, has_pyscf
+            from .library import check_functional
 
-            with _blaming("wavefunction.orbitals"):
-                check_functional(trial.orbitals)
+            with blaming("wavefunction.orbitals"):
+                if has_pyscf():
+                    check_functional(trial.orbitals)
 
 
-@contextlib.contextmanager
-def _blaming(key: str, place: str = "") -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise Fault(key, f"{place}{error}") from None
+def _default_spin(atoms: list[Atom], electrons: int) -> int:
+    nucleus, *others = (atom for atom in atoms if atom.charge)
+    if others or not 0 < electrons <= 2 * sum(_LIGHT_SHELLS) - nucleus.core:
+        return electrons % 2
+    return hund_spin(electrons + nucleus.core, _LIGHT_SHELLS)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...errors import InputError
 from .calculation import Calculation
+from .determinants import Determinants
 
 _WHOLE = 1e-3  # how far an occupation may be from a whole number
 _SET_BOTH = "set system.charge and system.spin to fill its first orbitals"
@@ -34,7 +35,7 @@ def fill(calculation: Calculation, charge: int | None, spin: int | None) -> Fill
         return _filling(spins, np.zeros(len(spins)), up, down, [note])
 
     notes = []
-    if not calculation.counts_electrons:
+    if not calculation.is_explicit:
         if _counts_pairs(calculation, charge):
             occupations = 2 * occupations
             notes.append("The file's occupations of 1 are taken for pairs, as in CFOUR and Q-Chem.")
@@ -47,7 +48,8 @@ def fill(calculation: Calculation, charge: int | None, spin: int | None) -> Fill
             raise InputError(f"its fractional occupations define no determinant; {_SET_BOTH}")
         notes.append(
             "The occupations are fractional, as those of natural orbitals are. The one determinant "
-            "of the most occupied orbitals is used."
+            "of the most occupied orbitals is used. For the whole expansion, give a TREXIO file "
+            "with its determinants, or a checkpoint that PySCF wrote with chk_ci = True."
         )
     own_spin = round(whole @ (1 - 2 * spins)) if spins.max() else int(np.sum(whole == 1))
     electrons = total if charge is None else calculation.nuclear_charge - charge
@@ -63,6 +65,34 @@ def fill(calculation: Calculation, charge: int | None, spin: int | None) -> Fill
             f"with {electrons} with spin {spin}."
         )
     return _filling(spins, occupations, up, down, notes)
+
+
+def chosen_state(
+    calculation: Calculation, state: int | None, charge: int | None, spin: int | None
+) -> tuple[Determinants | None, list[str]]:
+    """The list of determinants, with warnings; None where the occupations are to be filled."""
+    states = calculation.states
+    if (state or 0) >= max(len(states), 1):
+        held = f"the states 0 to {len(states) - 1}" if len(states) > 1 else "only one state"
+        raise InputError(f"it holds {held}, and system.state is {state}")
+    if not states:
+        return None, []
+    notes = [
+        f"The orbitals come with {len(states)} states, and the first is used. Set system.state, "
+        "which counts from 0, to choose."
+    ] * (len(states) > 1 and state is None)
+    up, down, coefficients = states[state or 0]
+    own = calculation.nuclear_charge - up.shape[1] - down.shape[1], up.shape[1] - down.shape[1]
+    if charge in (None, own[0]) and spin in (None, own[1]):
+        return Determinants(up, down, coefficients), notes
+    if charge in (None, own[0]) and spin == -own[1]:  # the same state, with all spins turned
+        return Determinants(down, up, coefficients), notes
+    if len(coefficients) == 1:
+        return None, notes
+    raise InputError(
+        f"its determinants have the charge {own[0]} and the spin {own[1]}, which cannot be "
+        "changed; leave system.charge and system.spin out"
+    )
 
 
 def _counts(electrons: int, spin: int) -> tuple[int, int]:

@@ -1,17 +1,19 @@
-"""A molecule's atoms and its one determinant: all that a run needs, and all that a result keeps."""
+"""A molecule's atoms and its determinants: all that a run needs, and all that a result keeps."""
 
-from dataclasses import dataclass
+import functools
+from dataclasses import dataclass, replace
 from typing import Annotated
 
 import numpy as np
 
-from ...errors import InputError
-from ...keys.faults import listing
 from ...records import Stored, Tree, from_tree, to_tree
+from ...wavefunction.configurations import Configurations, configurations
 from .basis import Basis
 from .calculation import Atom, Calculation
+from .cores import Chosen, with_potentials
 from .cusps import choose_radii
-from .occupation import fill
+from .determinants import Determinants
+from .occupation import Filling, chosen_state, fill
 from .pseudopotential import StoredPseudopotential
 
 
@@ -21,11 +23,13 @@ class MolecularOrbitals:
     basis: Basis
     coefficients: np.ndarray  # [orbital, function]: the empty orbitals too
     spins: np.ndarray  # [orbital], as in `Calculation`
-    up: np.ndarray  # the orbitals that this spin fills
+    up: np.ndarray  # the orbitals that this spin fills in the largest determinant
     down: np.ndarray
     cusp_radii: np.ndarray  # [atom]
     notes: list[str]  # what the user should know of how they were found
     hartree_fock_energy: float | None
+    # If there are several determinants: as they were read, until they are `cut`.
+    expansion: Determinants | Configurations | None = None
 
     @property
     def charges(self) -> np.ndarray:
@@ -40,8 +44,39 @@ class MolecularOrbitals:
     def positions(self) -> np.ndarray:
         return self.basis.positions
 
+    @property
+    def determinants(self) -> Determinants:
+        if (found := self.expansion) is None:
+            return Determinants(self.up[None], self.down[None], np.ones(1))
+        return Determinants(found.up, found.down, found.coefficients)
+
+    @functools.cached_property
+    def in_use(self) -> tuple[np.ndarray, np.ndarray]:
+        """The orbitals that each spin evaluates. In a restricted expansion, they are the same."""
+        if self.expansion is None:
+            return self.up, self.down
+        up, down = np.unique(self.expansion.up), np.unique(self.expansion.down)
+        return (up, down) if self.spins.any() else (np.union1d(up, down),) * 2
+
+    @functools.cached_property
+    def configurations(self) -> Configurations | None:
+        """With the orbitals counted among those `in_use`."""
+        if not isinstance(found := self.expansion, Configurations):
+            return None
+        up, down = map(np.searchsorted, self.in_use, (found.up, found.down))
+        return replace(found, up=up, down=down)
+
+    def cut(self, cutoff: float) -> "MolecularOrbitals":
+        """With repeated determinants summed, and those below the cutoff dropped."""
+        if not isinstance(self.expansion, Determinants):
+            return self
+        kept = configurations(*self.expansion, cutoff)
+        return replace(
+            self, up=kept.up[0], down=kept.down[0], expansion=kept if len(kept) > 1 else None
+        )
+
     def as_tree(self) -> Tree:
-        """The group `molecule` of a result's state."""
+        """The groups `molecule` and `determinants` of a result's state."""
         potentials = {
             str(k): atom.pseudopotential.as_record()
             for k, atom in enumerate(self.atoms)
@@ -61,7 +96,8 @@ class MolecularOrbitals:
             self.hartree_fock_energy,
             potentials or None,
         )
-        return {"molecule": to_tree(record)}
+        assert not isinstance(self.expansion, Determinants)
+        return {"molecule": to_tree(record)} | (self.expansion.as_tree() if self.expansion else {})
 
     @classmethod
     def from_tree(cls, groups: Tree) -> "MolecularOrbitals":
@@ -80,6 +116,7 @@ class MolecularOrbitals:
             kept.cusp_radii,
             kept.notes.splitlines(),
             kept.hartree_fock_energy,
+            Configurations.from_tree(groups),
         )
 
 
@@ -101,24 +138,23 @@ class StoredMolecule:
     pseudopotentials: Annotated[dict[str, StoredPseudopotential] | None, Stored("pseudopotentials")]
 
 
-def one_determinant(
-    calculation: Calculation, charge: int | None = None, spin: int | None = None
+def molecular_orbitals(
+    calculation: Calculation,
+    charge: int | None = None,
+    spin: int | None = None,
+    state: int | None = None,
+    potentials: Chosen | None = None,
 ) -> MolecularOrbitals:
-    """The calculation's own determinant, or that with another charge or spin (up minus down).
-
-    Raises `InputError` for pseudopotentials and for expansions in several determinants.
-    """
+    """What the calculation found, with whatever the job says in its place. Raises `InputError`."""
+    calculation = with_potentials(calculation, potentials or {}, charge)
+    determinants, notes = chosen_state(calculation, state, charge, spin)
+    if determinants is None:
+        filling = fill(calculation, charge, spin)
+    else:
+        up, down, _ = determinants.largest(1)
+        filling = Filling(up[0].astype(int), down[0].astype(int), [])
     atoms, basis = calculation.atoms, calculation.basis
-    if cores := sorted({atom.symbol for atom in atoms if atom.core and not atom.pseudopotential}):
-        raise _pseudopotential(f"it has a pseudopotential on {listing(cores, 'and')}")
-    if calculation.determinants > 1:
-        raise InputError(
-            f"it holds an expansion in {calculation.determinants} determinants, and only one "
-            "determinant can be run; give the orbitals of an SCF calculation"
-        )
-    filling = fill(calculation, charge, spin)
     filled = calculation.orbitals[np.concatenate([filling.up, filling.down])]
-    _check_cores(atoms, basis, filled)
     return MolecularOrbitals(
         atoms,
         basis,
@@ -127,27 +163,7 @@ def one_determinant(
         filling.up,
         filling.down,
         choose_radii(basis, np.array([atom.cusp_charge for atom in atoms]), filled),
-        [*calculation.notes, *filling.notes],
+        [*calculation.notes, *notes, *filling.notes],
         calculation.hartree_fock_energy,
+        determinants if determinants and len(determinants.coefficients) > 1 else None,
     )
-
-
-def _pseudopotential(evidence: str) -> InputError:
-    return InputError(
-        f"{evidence}, and only all-electron molecules can be run; use an all-electron basis, "
-        "such as cc-pvtz"
-    )
-
-
-def _check_cores(atoms: list[Atom], basis: Basis, filled: np.ndarray) -> None:
-    """Some programs write the whole nuclear charge for an atom that has lost its core.
-
-    Even STO-2G has a quarter of a 1s electron's density at the nucleus; a valence orbital, none.
-    """
-    densities = np.square(basis.values(basis.positions) @ filled.T).sum(axis=1)
-    for k, (atom, density) in enumerate(zip(atoms, densities, strict=True)):
-        if atom.charge > 2 and not atom.core and density < 0.1 * atom.charge**3 / np.pi:
-            raise _pseudopotential(
-                f"its orbitals have no 1s electron on atom {k + 1}, {atom.symbol}, as if that had "
-                "a pseudopotential"
-            )

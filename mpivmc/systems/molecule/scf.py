@@ -1,72 +1,28 @@
 """Orbitals from PySCF: solved here for a geometry, or taken from a solver of the user's own."""
 
-import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from ...errors import InputError
+from ...wavefunction.ansatz import Ansatz
 from .calculation import MOST_FUNCTIONS, Atom, Calculation
-from .formats.checkpoint import pyscf_calculation
+from .cas import check_space, solve_space
+from .determinants import ActiveSpace, orbitals_in
+from .formats.checkpoint import cas_calculation, pyscf_calculation
+from .library import as_pyscf, require_pyscf
 
 _MOST_CYCLES = 100
 _MOST_EXACT = 150  # basis functions; beyond, the integrals do not stay in memory
 _UNCONVERGED = (
-    "The SCF did not converge. Its orbitals still make a valid trial function, but perhaps a poor "
+    "The {} did not converge. Its orbitals still make a valid trial function, but perhaps a poor "
     "one, or that of another state."
 )
-_VALENCE_BASES = ("ecp", "bfd", "gth", "pp")  # by their names
-
-
-def require_pyscf() -> Any:
-    try:
-        import pyscf
-    except ImportError:
-        raise InputError(
-            "solving for a geometry's orbitals takes PySCF; run pip install 'mpivmc[pyscf]', or "
-            "give a system.file with orbitals"
-        ) from None
-    return pyscf
-
-
-def check_basis(name: str, symbol: str) -> None:
-    """Refuses a name that PySCF lacks for this element, or whose basis has no core."""
-    basis = require_pyscf().gto.basis
-    if os.path.exists(name):  # PySCF would read that file, and may evaluate parts of it
-        raise InputError(f"{name} is also the name of a file here; rename that file")
-    try:
-        with warnings.catch_warnings(action="ignore"):  # its advice is to install more
-            found = basis.load(name, symbol)
-    except (RuntimeError, KeyError, OSError, ValueError):
-        found = None
-    if not found:
-        raise InputError(f"PySCF has no basis {name} for {symbol}; try cc-pvtz or def2-tzvp")
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            has_core = bool(basis.load_ecp(name, symbol))
-    except (RuntimeError, KeyError, OSError, ValueError, TypeError):
-        has_core = False
-    if has_core or any(part.endswith(_VALENCE_BASES) for part in name.lower().split("-")):
-        raise InputError(
-            f"{name} is made for a pseudopotential on {symbol}, and only all-electron molecules "
-            "can be run; use an all-electron basis, such as cc-pvtz"
-        )
-
-
-def check_functional(name: str) -> None:
-    require_pyscf()
-    from pyscf import dft
-
-    try:
-        dft.libxc.parse_xc(name)
-    except (KeyError, ValueError, NotImplementedError, IndexError):
-        raise InputError(
-            f"{name} is neither hartree-fock nor a functional that PySCF knows, such as b3lyp or "
-            '"lda,pz"'
-        ) from None
+_SUBGROUPS = {"SO3": "D2h", "Dooh": "D2h", "Coov": "C2v"}  # whose representations are real
 
 
 class Scf(NamedTuple):
@@ -77,15 +33,34 @@ class Scf(NamedTuple):
     bases: Mapping[str, str]  # by element
     charge: int
     spin: int
+    notes: list[str]
 
-    def solve(self, method: str, unrestricted: bool) -> Calculation:
+    def solve(self, ansatz: Ansatz) -> Calculation:
         """By hartree-fock or a functional. One thread does it, so that the bits never change."""
-        pyscf = require_pyscf()
+        method, unrestricted, space = ansatz.orbitals, ansatz.unrestricted, ansatz.active_space
+        mol, energy = self.molecule(space), None
+        with require_pyscf().lib.with_omp_threads(1), threadpool_limits(1):
+            exact = _solver(mol, method, unrestricted)
+            solver = _converged(_fitted(exact) if mol.nao > _MOST_EXACT else exact, unrestricted)
+            if method == "hartree-fock":  # that of this very determinant, fitted or not
+                energy = float(exact.energy_tot(solver.make_rdm1()))
+            notes = list(self.notes)
+            if space:
+                solver, more = solve_space(solver, *space, relax=method == "hartree-fock")
+                notes += more
+        found = calculation_of(solver)
+        return replace(
+            found, atoms=self.atoms, notes=(*notes, *found.notes), hartree_fock_energy=energy
+        )
+
+    def molecule(self, space: tuple[int, int] | None) -> Any:
+        """PySCF's. For an active space, it knows its symmetry."""
         labels = [atom.symbol if atom.charge else f"ghost-{atom.symbol}" for atom in self.atoms]
-        mol = pyscf.gto.M(
+        mol = require_pyscf().gto.M(
             atom=list(zip(labels, self.positions.tolist(), strict=True)),
             unit="bohr",
             basis={k: self.bases[atom.symbol] for k, atom in zip(labels, self.atoms, strict=True)},
+            ecp={a.symbol: as_pyscf(a.pseudopotential) for a in self.atoms if a.pseudopotential},
             charge=self.charge,
             spin=abs(self.spin),
             verbose=0,
@@ -95,13 +70,20 @@ class Scf(NamedTuple):
                 f"system.basis: it has {mol.nao} functions here, and must have from "
                 f"{mol.nelec[0]} to {MOST_FUNCTIONS}; choose another."
             )
-        with pyscf.lib.with_omp_threads(1):
-            exact = _solver(mol, method, unrestricted)
-            solver = _converged(_fitted(exact) if mol.nao > _MOST_EXACT else exact, unrestricted)
-            energy = None
-            if method == "hartree-fock":  # that of this very determinant, fitted or not
-                energy = float(exact.energy_tot(solver.make_rdm1()))
-        return replace(calculation_of(solver), hartree_fock_energy=energy)
+        if space is None:
+            return mol
+        check_space(mol, *space)
+        return _symmetric(mol)
+
+
+def _symmetric(mol: Any) -> Any:
+    from pyscf.lib.exceptions import PointGroupSymmetryError
+
+    try:
+        found = mol.copy().build(symmetry=True)
+        return found.build(symmetry_subgroup=_SUBGROUPS.get(found.groupname, found.groupname))
+    except PointGroupSymmetryError:  # the geometry is nearly symmetric, but not quite
+        return mol.build(symmetry="C1")
 
 
 def _solver(mol: Any, method: str, unrestricted: bool) -> Any:
@@ -140,14 +122,27 @@ def _converged(solver: Any, unrestricted: bool) -> Any:
 
 def calculation_of(solver: Any) -> Calculation:
     """What a finished SCF or CAS object of PySCF's holds."""
-    if not hasattr(solver, "mol") or not hasattr(solver, "mo_coeff"):
-        raise InputError(f"it takes an SCF object of PySCF's, not a {type(solver).__name__}")
     is_cas = hasattr(solver, "ncas")
+    if not hasattr(solver, "mo_coeff") or not (is_cas or hasattr(solver, "get_fock")):
+        raise InputError(f"it takes an SCF or CAS object of PySCF's, not a {type(solver).__name__}")
     if (solver.ci if is_cas else solver.mo_coeff) is None:
         raise InputError("the solver has not been run; call its kernel() first")
     if np.iscomplexobj(solver.mo_coeff):
         raise InputError("its orbitals are complex, and only real orbitals are read")
-    occupations = solver._scf.mo_occ if is_cas else solver.mo_occ
-    found = pyscf_calculation(solver.mol.dumps(), np.array(solver.mo_coeff), np.array(occupations))
-    determinants = int(np.prod(np.shape(solver.ci)[-2:])) if is_cas else 1
-    return replace(found, determinants=determinants, notes=(_UNCONVERGED,) * (not solver.converged))
+    mol, mo_coeff = solver.mol.dumps(), np.array(solver.mo_coeff)
+    if is_cas:
+        found = cas_calculation(mol, mo_coeff, *_expansion_of(solver))
+    else:
+        found = pyscf_calculation(mol, mo_coeff, np.array(solver.mo_occ))
+    unconverged = _UNCONVERGED.format("CAS calculation" if is_cas else "SCF")
+    return replace(found, notes=(unconverged,) * (not np.all(solver.converged)))
+
+
+def _expansion_of(solver: Any) -> tuple[ActiveSpace, list[np.ndarray], list[np.ndarray] | None]:
+    vectors = list(solver.ci) if isinstance(solver.ci, list | tuple) else [solver.ci]
+    if not all(isinstance(each, np.ndarray) and np.isrealobj(each) for each in vectors):
+        raise InputError("its solver gives no real CI vector; use PySCF's own FCI solver")
+    selected = getattr(vectors[0], "_strs", None)
+    strings = [orbitals_in(np.reshape(own, (-1, 1))) for own in selected] if selected else None
+    space = ActiveSpace(np.broadcast_to(solver.ncore, 2).tolist(), solver.nelecas, solver.ncas)
+    return space, [np.asarray(each) for each in vectors], strings

@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import math
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,9 +12,12 @@ import numpy as np
 
 from ...errors import InputError
 from .calculation import ANGSTROM, Atom, Calculation, check_geometry
+from .cores import Chosen
 from .formats import read_orbitals, read_text
+from .formats.nwchem import read_nwchem
 from .formats.xyz import Geometry, read_inline, read_xyz
-from .orbitals import MolecularOrbitals, one_determinant
+from .orbitals import MolecularOrbitals, molecular_orbitals
+from .pseudopotential import Pseudopotential
 from .scf import calculation_of
 
 # What `from_pyscf` was given, by the names that stand for it in jobs, which hold plain data only.
@@ -21,14 +25,14 @@ solvers: dict[str, Calculation] = {}
 
 
 def from_pyscf(solver: Any) -> dict[str, Any]:
-    """The `system` of a job, for the orbitals of a finished RHF, ROHF, UHF or DFT object.
+    """The `system` of a job, for a finished RHF, ROHF, UHF, DFT, CASCI or CASSCF object.
 
-    It is valid in this program, and later for resuming. Raises `InputError` for a solver with
-    pseudopotentials or several determinants.
+    It has the solver's orbitals, pseudopotentials and determinants. It is valid in this program,
+    and later for resuming. Raises `InputError` for a solver that has no such orbitals.
     """
     try:
         calculation = calculation_of(solver)
-        orbitals = one_determinant(calculation)
+        orbitals = molecular_orbitals(calculation)
     except InputError as error:
         raise InputError(f"from_pyscf: {error}.") from None
     name = f"{type(solver).__name__}-{orbitals_fingerprint(orbitals)}"
@@ -36,21 +40,41 @@ def from_pyscf(solver: Any) -> dict[str, Any]:
     return {"kind": "molecule", "solver": name}
 
 
-def solver_orbitals(name: str, charge: int | None, spin: int | None) -> MolecularOrbitals:
-    return one_determinant(solvers[name], charge, spin)
-
-
-def file_orbitals(path: Path, charge: int | None, spin: int | None) -> MolecularOrbitals:
+def file_calculation(path: Path) -> Calculation:
     """A job is checked several times over, so the last few files are remembered."""
     status = path.stat()
-    return _file_orbitals(path.resolve(), (status.st_mtime_ns, status.st_size), charge, spin)
+    return _file_calculation(path.resolve(), (status.st_mtime_ns, status.st_size))
 
 
 @functools.lru_cache(maxsize=4)
-def _file_orbitals(
-    path: Path, version: tuple[int, int], charge: int | None, spin: int | None
+def _file_calculation(path: Path, version: tuple[int, int]) -> Calculation:
+    return read_orbitals(path)
+
+
+def orbitals_of(
+    calculation: Calculation,
+    charge: int | None,
+    spin: int | None,
+    state: int | None,
+    chosen: Chosen,
 ) -> MolecularOrbitals:
-    return one_determinant(read_orbitals(path), charge, spin)
+    """Likewise remembered."""
+    return _orbitals_of(calculation, charge, spin, state, tuple(chosen.items()))
+
+
+@functools.lru_cache(maxsize=4)
+def _orbitals_of(
+    calculation: Calculation,
+    charge: int | None,
+    spin: int | None,
+    state: int | None,
+    chosen: tuple[tuple[str, Pseudopotential | None], ...],
+) -> MolecularOrbitals:
+    return molecular_orbitals(calculation, charge, spin, state, dict(chosen))
+
+
+def file_pseudopotentials(path: Path) -> dict[str, Pseudopotential]:
+    return read_nwchem(read_text(path), path.name)
 
 
 def geometry_in_bohr(source: Path | str, unit: str, constants: Mapping[str, float]) -> Geometry:
@@ -91,4 +115,17 @@ def orbitals_fingerprint(orbitals: MolecularOrbitals) -> str:
     )
     weights = np.linspace(1.0, 2.0, len(values))
     sums = [round(float(weights @ each.sum(axis=1)), 4) for each in heights]
+    if orbitals.expansion is not None:
+        sums += _marks_of_expansion(orbitals)
     return geometry_fingerprint(orbitals.atoms, basis.positions, basis.size, *sums)
+
+
+def _marks_of_expansion(orbitals: MolecularOrbitals) -> list[float]:
+    """The spread of the coefficients, and ln |D| at one point, where their signs show."""
+    determinants, up = orbitals.determinants.largest(1000), len(orbitals.up)
+    count = up + len(orbitals.down)
+    offsets = np.sin(np.square(np.arange(1.0, 3 * count + 1))).reshape(count, 3)
+    values = orbitals.basis.values(np.resize(orbitals.positions, (count, 3)) + offsets)
+    products = determinants.products(*np.split(values @ orbitals.coefficients.T, [up]))
+    c = determinants.coefficients
+    return [round(float(np.sum(c**4)), 3), round(math.log(abs(c @ products) + 1e-300), 1)]

@@ -11,12 +11,13 @@ import numpy as np
 
 from ...records import Tree
 from ...wavefunction.ansatz import Ansatz
+from ...wavefunction.configurations import Configurations
 from ...wavefunction.particles import Centre
 from ..base import PlacedAtom
 from ..grids import Box, DensityGrid, rounded
 from ..nuclear import NuclearSystem
 from .cusps import correct
-from .orbitals import MolecularOrbitals, one_determinant
+from .orbitals import MolecularOrbitals, molecular_orbitals
 from .pseudopotential import Pseudopotential
 from .scf import Scf
 from .start import Start, fragments_of
@@ -31,7 +32,11 @@ _NOBLE_GASES = (2, 10, 18, 36, 54)
 _BROKEN_BOND = (
     "The orbitals share electrons between distant fragments, so the trial function is partly one "
     "of ions, and its VMC energy is not the sum of the fragments'. Use unrestricted orbitals "
-    "(wavefunction.unrestricted, with a geometry), or a larger system.spin."
+    "(wavefunction.unrestricted, with a geometry), an active space, or a larger system.spin."
+)
+_NO_EMPTY_ORBITALS = (
+    "There are no virtual orbitals, so wavefunction.optimize_orbitals has nothing to rotate into. "
+    "Write the file with all its orbitals, or use a larger basis."
 )
 
 
@@ -55,7 +60,14 @@ class Molecule(NuclearSystem):
     @property
     def atoms(self) -> list[PlacedAtom]:
         pairs = zip(self.source.atoms, self.source.positions.tolist(), strict=True)
-        return [PlacedAtom(atom.symbol, atom.charge, position) for atom, position in pairs]
+        return [
+            PlacedAtom(symbol, charge, position, potential.name if potential else None)
+            for (symbol, charge, potential), position in pairs
+        ]
+
+    @property
+    def configurations(self) -> Configurations | None:
+        return None if isinstance(self.source, Scf) else self.source.configurations
 
     @functools.cached_property
     def charges(self) -> tuple[float, ...]:
@@ -80,14 +92,18 @@ class Molecule(NuclearSystem):
     @property
     def relaxation_time(self) -> float:
         """A bond's gap is smaller than an atom's, and an anion's outer electron is slower still."""
-        period = 1 + sum(max(self.charges) > gas for gas in _NOBLE_GASES)
+        heaviest = max(atom.charge + atom.core for atom in self.source.atoms)
+        period = 1 + sum(heaviest > gas for gas in _NOBLE_GASES)
         return (1.0 + period) * (3 if self.electrons > sum(self.charges) else 1)
 
     def solve(self, ansatz: Ansatz) -> Self:
-        if not isinstance(self.source, Scf):
-            return self
-        calculation = self.source.solve(ansatz.orbitals, ansatz.unrestricted)
-        return replace(self, source=one_determinant(calculation, spin=self.source.spin))
+        found = self.source
+        if isinstance(found, Scf):
+            found = molecular_orbitals(found.solve(ansatz), spin=found.spin)
+        found = found.cut(ansatz.determinant_cutoff)
+        if ansatz.optimize_orbitals and len(np.union1d(*found.in_use)) == len(found.coefficients):
+            found = replace(found, notes=[*found.notes, _NO_EMPTY_ORBITALS])
+        return replace(self, source=found)
 
     def groups(self) -> Tree:
         return self.solution.as_tree()
@@ -99,13 +115,12 @@ class Molecule(NuclearSystem):
     @property
     def warnings(self) -> list[str]:
         if isinstance(self.source, Scf):
-            return []
+            return self.source.notes
         return self.source.notes + [_BROKEN_BOND] * self._has_broken_bond
 
     @functools.cached_property
     def _has_broken_bond(self) -> bool:
-        fragments = fragments_of(self.source.positions)
-        return len(set(fragments)) > 1 and self._start.shares_electrons(fragments)
+        return bool(np.ptp(fragments_of(self.source.positions))) and self._start.shares_electrons()
 
     def orbitals(self, ansatz: Ansatz, parameters: Parameters) -> tuple[Orbitals, Factor]:
         from ...wavefunction.factors import Unity
@@ -113,10 +128,11 @@ class Molecule(NuclearSystem):
 
         own = self.solution
         corrected = correct(own.basis, own.cusp_charges, own.cusp_radii * ansatz.cusp_correction)
-        return gaussians(corrected, own.coefficients[own.up], own.coefficients[own.down]), Unity()
+        up, down = own.in_use
+        return gaussians(corrected, own.coefficients[up], own.coefficients[down]), Unity()
 
     def orbital_cost(self, ansatz: Ansatz) -> float:
-        return self.solution.basis.size * (2.0 + 0.2 * max(self.up, self.down))
+        return self.solution.basis.size * (2.0 + 0.2 * max(map(len, self.solution.in_use)))
 
     @functools.cached_property
     def _start(self) -> Start:

@@ -11,10 +11,17 @@ import numpy as np
 from ....errors import InputError
 from ....readers.hdf5 import Contents
 from ..calculation import FILES_OWN, Atom, Calculation, check_geometry, check_orthonormal
+from ..determinants import ActiveSpace
 from ..polynomials import monomials
 from ..pseudopotential import Row
 from .shells import FileShell, check_shell, check_size, normal_form
 from .words import charged_atom
+
+_NO_CI = (
+    "The checkpoint holds a CASSCF's orbitals but no CI vector, so the one determinant of the most "
+    "occupied orbitals is used. For the whole expansion, set chk_ci = True on the CASSCF object "
+    "before its kernel(), or hand that object to mpivmc.from_pyscf."
+)
 
 
 def is_checkpoint(file: Contents) -> bool:
@@ -25,14 +32,57 @@ def read_checkpoint(file: Contents) -> Calculation:
     """An active-space calculation takes the place of the SCF that it started from."""
     group = "mcscf" if "mcscf/mo_coeff" in file else "scf"
     shape = (2, -1) if len(file.shape(f"{group}/mo_coeff")) == 3 else (-1,)
-    calculation = pyscf_calculation(
-        file.texts("mol")[0],
-        file.numbers(f"{group}/mo_coeff", *shape, -1),
-        file.numbers(f"{group}/mo_occ", *shape),
-    )
+    mol, mo_coeff = file.texts("mol")[0], file.numbers(f"{group}/mo_coeff", *shape, -1)
+    if group == "scf":
+        return pyscf_calculation(mol, mo_coeff, file.numbers("scf/mo_occ", *shape))
+    if vectors := _ci_vectors(file):
+        cores, electrons = (
+            np.broadcast_to(file.integers(path, *(2,) * len(file.shape(path))), 2).tolist()
+            for path in ("mcscf/ncore", "mcscf/nelecas")
+        )
+        space = ActiveSpace(cores, electrons, int(file.integers("mcscf/ncas")))
+        return cas_calculation(mol, mo_coeff, space, vectors)
+    occupations = file.numbers("mcscf/mo_occ", *shape)
+    return replace(pyscf_calculation(mol, mo_coeff, _whole(occupations, mol)), notes=(_NO_CI,))
+
+
+def _ci_vectors(file: Contents) -> list[np.ndarray]:
+    """One for each state. Those of unlike solvers are in a group, and the others in one array."""
     if "mcscf/ci" in file:
-        return replace(calculation, determinants=math.prod(file.shape("mcscf/ci")[-2:]))
-    return calculation
+        rank = len(file.shape("mcscf/ci"))
+        vectors = file.numbers("mcscf/ci", *(-1,) * rank)
+        return list(vectors) if rank == 3 else [vectors]
+    found: list[np.ndarray] = []
+    while (path := f"mcscf/ci__from_list__/{len(found):06d}") in file:
+        found.append(file.numbers(path, -1, -1))
+    return found
+
+
+def _whole(occupations: np.ndarray, mol: str) -> np.ndarray:
+    """Those of the determinant of the most occupied orbitals, with the molecule's own spin."""
+    if occupations.ndim > 1:
+        return occupations
+    stated = re.search(r'"spin": (-?\d{1,4})\b', mol)
+    electrons, spin = round(occupations.sum()), abs(int(stated[1])) if stated else 0
+    ranks = np.argsort(np.argsort(-occupations.round(6), kind="stable"))
+    return 1.0 * (ranks < (electrons + spin) // 2) + (ranks < (electrons - spin) // 2)
+
+
+def cas_calculation(
+    mol: str,
+    mo_coeff: np.ndarray,
+    space: ActiveSpace,
+    vectors: list[np.ndarray],
+    strings: list[np.ndarray] | None = None,
+) -> Calculation:
+    """From a CI vector for each state. `strings` are those of a selected CI."""
+    count = mo_coeff.shape[-1]
+    space.check(count)
+    found = pyscf_calculation(mol, mo_coeff, np.zeros((*mo_coeff.shape[:-2], count)))
+    space = space._replace(first_down=len(found.orbitals) - count)
+    states = tuple(space.determinants(vector, strings) for vector in vectors)
+    occupations = states[0].leading_occupations(len(found.orbitals))
+    return replace(found, occupations=occupations, states=states)
 
 
 def pyscf_calculation(mol: str, mo_coeff: np.ndarray, mo_occ: np.ndarray) -> Calculation:

@@ -86,7 +86,7 @@ def read_molden(text: str) -> Calculation:
     orbitals, spins, occupations = _tabulate(listed, size)
     by_orca = "orca" in text[: text.lower().find("[gto]")].lower()
     basis, orbitals = interpret(positions, shells, orbitals, spins, by_orca)
-    return Calculation(atoms, basis, orbitals, spins, occupations, counts_electrons=False)
+    return Calculation(atoms, basis, orbitals, spins, occupations, is_explicit=False)
 
 
 def _sections(text: str) -> dict[str, list[_Section]]:

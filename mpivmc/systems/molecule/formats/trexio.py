@@ -6,10 +6,13 @@ from ....errors import InputError
 from ....readers.hdf5 import Contents
 from ..basis import Basis
 from ..calculation import FILES_OWN, Atom, Calculation, check_geometry, check_orthonormal
+from ..determinants import MOST_DETERMINANTS, Determinants, orbitals_in
 from ..polynomials import monomials
 from ..pseudopotential import LOCAL
 from .shells import FileShell, alternating, check_shell, check_size, normal_form
 from .words import charged_atom, without_core
+
+_COEFFICIENTS = "determinant/determinant_coefficient"
 
 
 def is_trexio(file: Contents) -> bool:
@@ -29,15 +32,9 @@ def read_trexio(file: Contents) -> Calculation:
     spins = file.integers("mo/mo_spin", count) if "mo/mo_spin" in file else np.zeros(count, int)
     if not set(spins) <= {0, 1}:
         raise InputError("mo/mo_spin holds something other than 0 and 1")
-    determinants = 0
-    if "determinant/determinant_list" in file:
-        determinants = int(file.integers("determinant/determinant_num"))
-    if determinants == 1:
-        rows, spins, occupations = _listed(file, spins)
-        orbitals = orbitals[rows]
-    else:
-        occupations = _occupations(file, spins)
-    calculation = Calculation(atoms, basis, orbitals, spins, occupations, max(determinants, 1))
+    states = _states(file, spins) if "determinant/determinant_list" in file else ()
+    occupations = states[0].leading_occupations(count) if states else _occupations(file, spins)
+    calculation = Calculation(atoms, basis, orbitals, spins, occupations, states)
     check_orthonormal(calculation)
     return calculation
 
@@ -100,7 +97,7 @@ def _orbitals(file: Contents, positions: np.ndarray) -> tuple[Basis, np.ndarray]
 
 def _occupations(file: Contents, spins: np.ndarray) -> np.ndarray:
     """As stated, or else the first orbitals of each spin."""
-    counts = [int(file.integers(f"electron/electron_{name}_num")) for name in ("up", "dn")]
+    counts = _electrons(file)
     if "mo/mo_occupation" in file:
         occupations = file.numbers("mo/mo_occupation", len(spins))
         if abs(occupations.sum() - sum(counts)) > 0.1:
@@ -115,20 +112,36 @@ def _occupations(file: Contents, spins: np.ndarray) -> np.ndarray:
     return occupations
 
 
-def _listed(file: Contents, spins: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The file's one determinant, a string of bits for each spin, as unrestricted orbitals.
+def _states(file: Contents, spins: np.ndarray) -> tuple[Determinants, ...]:
+    """A determinant is a string of bits for each spin. All the states share the list."""
+    count = int(file.integers("determinant/determinant_num"))
+    if not 0 < count <= MOST_DETERMINANTS:
+        raise InputError(f"it has {count:,} determinants, not 1 to {MOST_DETERMINANTS:,}")
+    words = file.integers("determinant/determinant_list", count * 2 * -(-len(spins) // 64))
+    up, down = (_filled(words.reshape(count, 2, -1)[:, s], spins, s) for s in (0, 1))
+    listed = [up.shape[1], down.shape[1]]
+    if "electron/electron_up_num" in file and (stated := _electrons(file)) != listed:
+        raise InputError(
+            f"its determinants hold {listed[0]} + {listed[1]} of its {stated[0]} + {stated[1]} "
+            "electrons; write them with the frozen core, as TREXIO asks"
+        )
+    if count == 1:
+        return (Determinants(up, down, np.ones(1)),)
+    paths = [_COEFFICIENTS]
+    while (path := f"{_COEFFICIENTS}_state_{len(paths)}") in file:
+        paths.append(path)
+    return tuple(Determinants.of(up, down, file.numbers(path, count)) for path in paths)
 
-    Returns their rows among the file's orbitals, their spins and their occupations.
-    """
-    words = file.integers("determinant/determinant_list", 2 * -(-len(spins) // 64))
-    bits = np.unpackbits(words.astype("<i8").view(np.uint8), bitorder="little").reshape(2, -1)
-    rows, occupations = [np.flatnonzero(spins == spin * spins.max()) for spin in (0, 1)], []
-    for own, string in zip(rows, bits, strict=True):
-        chosen = np.flatnonzero(string)
-        if not np.isin(chosen, own).all():  # then they are counted within their spin
-            if chosen.max() >= len(own):
-                raise InputError("its determinant names an orbital that it does not have")
-            chosen = own[chosen]
-        occupations.append(np.isin(own, chosen) * 1.0)
-    spins = np.repeat([0, 1], [len(own) for own in rows])
-    return np.concatenate(rows), spins, np.concatenate(occupations)
+
+def _filled(words: np.ndarray, spins: np.ndarray, spin: int) -> np.ndarray:
+    """Unrestricted orbitals are counted through the whole list, or else within their spin."""
+    own, chosen = np.flatnonzero(spins == spin * spins.max()), orbitals_in(words)
+    if np.isin(chosen, own).all():
+        return chosen
+    if chosen.max() >= len(own):
+        raise InputError("a determinant names an orbital that it does not have")
+    return own[chosen]
+
+
+def _electrons(file: Contents) -> list[int]:
+    return [int(file.integers(f"electron/electron_{name}_num")) for name in ("up", "dn")]

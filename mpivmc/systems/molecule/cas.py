@@ -1,0 +1,150 @@
+"""A complete active space, solved by PySCF in orbitals that suit a short expansion.
+
+Each orbital belongs to a representation of the molecule's point group. So the state has the
+symmetry of the SCF's determinant, determinants of other symmetries are absent, and those that
+symmetry ties have equal coefficients. The orbitals are natural ones, in which the fewest matter.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from .determinants import MOST_DETERMINANTS
+
+_MOST_CYCLES = 100
+_DEGENERATE = 1e-4  # relative, between occupations or energies
+_SPIN_PENALTY = 0.3  # hartree for each unit of S^2 too many
+_UNCONVERGED = (
+    "The CASSCF did not converge. Its expansion still makes a valid trial function, but perhaps a "
+    "poor one."
+)
+_SPLIT = (
+    "wavefunction.active_space takes only some of a set of degenerate orbitals, which breaks the "
+    "symmetry. Add the others, or leave them all out."
+)
+
+
+def check_space(mol: Any, electrons: int, orbitals: int) -> None:
+    room = mol.nao - (mol.nelectron - electrons) // 2
+    if orbitals > room:
+        raise InputError(
+            f"wavefunction.active_space: the basis leaves room for {room} active orbitals, not "
+            f"{orbitals}; take fewer, or a larger system.basis."
+        )
+    count = math.prod(math.comb(orbitals, (electrons + s) // 2) for s in (mol.spin, -mol.spin))
+    if count > MOST_DETERMINANTS:
+        raise InputError(
+            f"wavefunction.active_space: it has {count:,} determinants, and at most "
+            f"{MOST_DETERMINANTS:,} are solved for; take a smaller one."
+        )
+
+
+def solve_space(scf: Any, electrons: int, orbitals: int, relax: bool) -> tuple[Any, list[str]]:
+    """The finished CASCI object, and warnings. If they may `relax`, the orbitals are CASSCF's."""
+    from pyscf import mcscf
+
+    final = _of_pure_spin(mcscf.CASCI(scf, orbitals, electrons))
+    final.fcisolver.set(conv_tol=1e-13, lindep=1e-18, max_cycle=300)
+    active = slice(final.ncore, final.ncore + orbitals)
+    order = np.argsort(-scf.mo_occ, kind="stable")
+    coefficients, energies = np.array(scf.mo_coeff)[:, order], scf.mo_energy[order]
+    levels, filled = energies.copy(), int(np.count_nonzero(scf.mo_occ))
+    if relax and filled < active.stop:
+        density = _empty_density(scf.mol, coefficients, energies, active.start, filled)
+        coefficients[:, filled:], levels[filled:] = _natural(
+            scf.mol, coefficients[:, filled:], density
+        )
+    edges = [k for k in (active.start, active.stop) if 0 < k < len(levels)]
+    notes = [_SPLIT] * any(_degenerate(levels[k - 1], levels[k]) for k in edges)
+
+    final.fcisolver.wfnsym = _symmetry(scf, coefficients, scf.mo_occ[order])
+    if relax:
+        first = _of_pure_spin(mcscf.CASSCF(scf, orbitals, electrons))
+        first.set(chkfile=None, conv_tol=1e-8, max_cycle_macro=_MOST_CYCLES)
+        first.fcisolver.wfnsym = final.fcisolver.wfnsym
+        first.kernel(coefficients)
+        coefficients, notes = (
+            np.array(first.mo_coeff),
+            notes + [_UNCONVERGED] * (not first.converged),
+        )
+    else:
+        first = final.run(coefficients)
+    density = first.fcisolver.make_rdm1(first.ci, orbitals, first.nelecas)
+    coefficients[:, active] = _natural(scf.mol, coefficients[:, active], density)[0]
+    final.ci = None
+    final.kernel(coefficients)
+    _check_spin(final)
+    return final, notes
+
+
+def _of_pure_spin(solver: Any) -> Any:
+    """Without a penalty, a lower state of higher spin would be found in place of the one meant."""
+    total = solver.mol.spin / 2
+    return solver.fix_spin_(shift=_SPIN_PENALTY, ss=total * (total + 1))
+
+
+def _check_spin(solver: Any) -> None:
+    from pyscf import fci
+
+    multiplicity = fci.spin_square(solver.ci, solver.ncas, solver.nelecas)[1]
+    if abs(multiplicity - 1 - solver.mol.spin) > 1e-3:
+        raise InputError(
+            f"wavefunction.active_space: its lowest state has the multiplicity {multiplicity:.2f}, "
+            f"and system.spin asks for {solver.mol.spin + 1}; change one of them."
+        )
+
+
+def _representations(mol: Any, orbitals: np.ndarray) -> np.ndarray:
+    """PySCF's numbers for them, whose exclusive or is that of their product."""
+    from pyscf import symm
+
+    return symm.label_orb_symm(mol, mol.irrep_id, mol.symm_orb, orbitals)
+
+
+def _symmetry(scf: Any, orbitals: np.ndarray, occupations: np.ndarray) -> int:
+    return int(np.bitwise_xor.reduce(_representations(scf.mol, orbitals)[occupations == 1]))
+
+
+def _empty_density(
+    mol: Any, orbitals: np.ndarray, energies: np.ndarray, core: int, filled: int
+) -> np.ndarray:
+    """Where pairs of active electrons go in second order, as a matrix over the empty orbitals.
+
+    The lowest empty orbitals are too diffuse to correlate anything, and CASSCF would stall on them.
+    """
+    from pyscf import ao2mo
+
+    gaps = np.maximum(energies[filled:] - energies[core:filled, None], 0.05)
+    integrals = ao2mo.general(
+        mol, [orbitals[:, core:filled], orbitals[:, filled:]] * 2, compact=False
+    )
+    amplitudes = (integrals / np.add.outer(gaps.ravel(), gaps.ravel())).reshape(-1, gaps.shape[1])
+    return amplitudes.T @ amplitudes
+
+
+def _natural(mol: Any, orbitals: np.ndarray, density: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mixtures of orbitals[function, orbital] that the density's falling eigenvalues fill."""
+    mixed, occupations = np.empty_like(orbitals), np.empty(len(density))
+    representations = _representations(mol, orbitals)
+    for each in np.unique(representations):
+        own = np.flatnonzero(representations == each)
+        occupations[own], vectors = np.linalg.eigh(density[np.ix_(own, own)])
+        mixed[:, own] = _aligned(mol, orbitals[:, own] @ vectors, occupations[own])
+    order = np.argsort(-occupations, kind="stable")
+    return mixed[:, order], occupations[order]
+
+
+def _aligned(mol: Any, orbitals: np.ndarray, occupations: np.ndarray) -> np.ndarray:
+    """An atom's d(z^2) and d(x^2 - y^2) share a representation, and z^2 tells them apart."""
+    with mol.with_common_origin(mol._symm_orig):
+        axis = mol._symm_axes[2]
+        height = np.tensordot(np.outer(axis, axis).ravel(), mol.intor("int1e_rr"), 1)
+    ends = 1 + np.flatnonzero(~_degenerate(occupations[:-1], occupations[1:]))
+    sets = np.split(orbitals, ends, axis=1)
+    return np.hstack([each @ np.linalg.eigh(each.T @ height @ each)[1] for each in sets])
+
+
+def _degenerate(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return np.abs(a - b) < _DEGENERATE * np.abs(a)
