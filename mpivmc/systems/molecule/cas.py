@@ -56,6 +56,11 @@ def solve_space(scf: Any, electrons: int, orbitals: int, relax: bool) -> tuple[A
         coefficients[:, filled:], levels[filled:] = _natural(
             scf.mol, coefficients[:, filled:], density
         )
+        order_of_empty = filled + _whole_sets_first(levels[filled:], active.stop - filled)
+        coefficients[:, filled:], levels[filled:] = (
+            coefficients[:, order_of_empty],
+            levels[order_of_empty],
+        )
     edges = [k for k in (active.start, active.stop) if 0 < k < len(levels)]
     notes = [_SPLIT] * any(_degenerate(levels[k - 1], levels[k]) for k in edges)
 
@@ -141,9 +146,22 @@ def _aligned(mol: Any, orbitals: np.ndarray, occupations: np.ndarray) -> np.ndar
     with mol.with_common_origin(mol._symm_orig):
         axis = mol._symm_axes[2]
         height = np.tensordot(np.outer(axis, axis).ravel(), mol.intor("int1e_rr"), 1)
-    ends = 1 + np.flatnonzero(~_degenerate(occupations[:-1], occupations[1:]))
-    sets = np.split(orbitals, ends, axis=1)
+    sets = np.split(orbitals, _ends_of_sets(occupations), axis=1)
     return np.hstack([each @ np.linalg.eigh(each.T @ height @ each)[1] for each in sets])
+
+
+def _whole_sets_first(occupations: np.ndarray, room: int) -> np.ndarray:
+    """An order in which a degenerate set that would be split gives way to one nearly as good."""
+    chosen: list[int] = []
+    for each in np.split(np.arange(len(occupations)), _ends_of_sets(occupations)):
+        if len(chosen) + len(each) <= room and occupations[each[0]] > 0.2 * occupations[room - 1]:
+            chosen += each.tolist()
+    first = chosen if len(chosen) == room else []
+    return np.array(first + [k for k in range(len(occupations)) if k not in first])
+
+
+def _ends_of_sets(levels: np.ndarray) -> np.ndarray:
+    return 1 + np.flatnonzero(~_degenerate(levels[:-1], levels[1:]))
 
 
 def _degenerate(a: np.ndarray, b: np.ndarray) -> np.ndarray:

@@ -52,11 +52,8 @@ class MolecularOrbitals:
 
     @functools.cached_property
     def in_use(self) -> tuple[np.ndarray, np.ndarray]:
-        """The orbitals that each spin evaluates. In a restricted expansion, they are the same."""
-        if self.expansion is None:
-            return self.up, self.down
-        up, down = np.unique(self.expansion.up), np.unique(self.expansion.down)
-        return (up, down) if self.spins.any() else (np.union1d(up, down),) * 2
+        """The orbitals that each spin evaluates."""
+        return np.unique(self.determinants.up), np.unique(self.determinants.down)
 
     @functools.cached_property
     def configurations(self) -> Configurations | None:
