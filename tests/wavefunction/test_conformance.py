@@ -17,6 +17,7 @@ from mpivmc.systems.base import Step
 FLEXIBLE, HARTREE_FOCK = {"jastrow": "flexible"}, {"orbitals": "hartree-fock"}
 BACKFLOW, PADE = FLEXIBLE | {"backflow": True}, {"jastrow": "pade"}
 TILTED = "((x^2 - 4)^2 / 16 + y^2) / 2 - x / 20"
+IN_A_FIELD = dot(4, field=1, angular_momentum=-2, spin=0)
 
 
 def case(name, system, wavefunction=None, long=False):
@@ -42,6 +43,10 @@ CASES = [
     case("backflow, several centres", chain(5), BACKFLOW | {"alpha": 0.4}),
     case("trap", dot(5, potential=TILTED)),
     case("singlet in a trap", dot(2, potential=TILTED)),
+    case("many determinants", dot(6), {"active_space": [6, 6]}),
+    case("backflow, many determinants", dot(5), BACKFLOW | {"active_space": [3, 5]}, long=True),
+    case("complex", IN_A_FIELD, {"active_space": [4, 6]}, long=True),
+    case("complex backflow", IN_A_FIELD, BACKFLOW | {"active_space": [4, 6]}, long=True),
     case("softened wire", dot(4, omega=[0.5], softening=0.3), long=True),
     case("backflow trap", dot(5, potential=TILTED), BACKFLOW, long=True),
     case("3D trap", dot(5, omega=[1, 1.2, 2]), FLEXIBLE, long=True),
@@ -62,7 +67,7 @@ def subject(request):
     """A sampler with every coefficient in play, and a crowd of configurations away from nodes."""
     sampler, generator = sampler_for(request.param), np.random.default_rng(7)
     system, values = sampler.system, sampler.parameters.values.data
-    values += np.where(values == 0, generator.normal(0, 0.03, values.size), 0)
+    sampler.parameters.assign(np.where(values, values, generator.normal(0, 0.03, values.size)))
     positions = np.array([system.starting_positions(generator) for _ in range(200)])
     steepness = (evaluate_with(sampler, positions).gradient ** 2).sum(axis=(1, 2))
     return sampler, positions[np.argsort(steepness)[:WIDTH]]
@@ -81,31 +86,31 @@ def assert_close(found, expected, tolerance):
 def test_gradient_and_laplacian_match_finite_differences(subject):
     sampler, positions = subject
     values, step = evaluate_with(sampler, positions), 2e-4 * sampler.system.length
-    gradient, laplacian = np.empty_like(positions), 0.0
+    gradient, laplacian = np.empty_like(positions), 0.0  # Re[(Laplacian of Psi) / Psi]
     for i, axis in np.ndindex(positions.shape[1:]):
 
         def shifted(shift, i=i, axis=axis):
             moved = positions.copy()
             moved[:, i, axis] += shift
             there = evaluate_with(sampler, moved)
-            return np.array([there.log_psi, there.gradient[:, i, axis]])
+            turn = np.angle(there.sign / values.sign)
+            return np.array([there.log_psi, there.gradient[:, i, axis], turn])
 
-        gradient[:, i, axis], second = derivative(shifted, step)
-        laplacian += second
+        gradient[:, i, axis], second, phase_gradient = derivative(shifted, step)
+        laplacian += second - phase_gradient**2
     assert_close(values.gradient, gradient, 1e-7)
     assert_close(values.kinetic, -0.5 * (laplacian + (gradient**2).sum(axis=(1, 2))), 1e-7)
 
 
 def test_parameter_derivatives_match_finite_differences(subject):
     sampler, positions = subject
-    parameters = sampler.parameters.values.data
+    parameters = sampler.parameters.values.data.copy()
     log_derivatives = evaluate_with(sampler, positions).parameter_derivatives
 
     def nudged(slot, nudge):
-        value = parameters[slot]
-        parameters[slot] += nudge
+        sampler.parameters.assign(parameters + nudge * (np.arange(len(parameters)) == slot))
         log_psi = evaluate_with(sampler, positions).log_psi
-        parameters[slot] = value
+        sampler.parameters.assign(parameters)
         return log_psi
 
     assert log_derivatives
@@ -123,8 +128,8 @@ def test_swapping_equal_spins_flips_the_sign(subject):
     swapped = positions.copy()
     swapped[:, [-1, -2]] = positions[:, [-2, -1]]
     before, after = evaluate_with(sampler, positions), evaluate_with(sampler, swapped)
-    assert np.abs(before.sign).tolist() == [1] * WIDTH
-    assert after.sign.tolist() == (-before.sign).tolist()
+    np.testing.assert_allclose(np.abs(before.sign), 1, atol=1e-15)
+    np.testing.assert_allclose(after.sign, -before.sign, atol=1e-9)
     np.testing.assert_allclose(after.log_psi, before.log_psi, atol=1e-9)
 
 
@@ -167,7 +172,7 @@ def test_proposals_match_recomputation(subject):
         pytest.skip("all electrons move at once, with nothing but recomputation")
     count, axes = positions.shape[1:]
     targets = positions * np.random.default_rng(3).uniform(0.8, 1.2, positions.shape)
-    ratios, gradients = LaneArray(1, count), LaneArray(1, count, of=(axes,))
+    ratios, gradients = LaneArray(1, count, is_complex=True), LaneArray(1, count, of=(axes,))
     places = pack_positions(positions), pack_positions(targets)
     propose_each(*places, sampler.work.trial, sampler.work.electrons, ratios, gradients)
     before = evaluate_with(sampler, positions)
@@ -175,8 +180,8 @@ def test_proposals_match_recomputation(subject):
         moved = positions.copy()
         moved[:, i] = targets[:, i]
         after = evaluate_with(sampler, moved)
-        expected = after.sign * before.sign * np.exp(after.log_psi - before.log_psi)
-        np.testing.assert_allclose(to_walkers(ratios.data)[:, i], expected, rtol=1e-7)
+        expected = after.sign / before.sign * np.exp(after.log_psi - before.log_psi)
+        np.testing.assert_allclose(to_walkers(ratios.data)[:, i] @ [1, 1j], expected, rtol=1e-7)
         assert_close(to_walkers(gradients.data)[:, i], after.gradient[:, i], 1e-7)
 
 
