@@ -63,7 +63,7 @@ class OfSum(NamedTuple):
     direct: LaneArray  # [a, b]: grad A[a, unit columns] . E[:, b], of which K is made
     crossed: LaneArray  # [a, b]: what multiplies direct[b, a] in the two terms before the last
     reduced: LaneArray  # [a, column]: the particle's gradient, less that of the unit columns
-    moved: LaneArray  # [a]: one column of those, by r_i
+    column: LaneArray  # [a]: one column of those, by r_i
     tangents: LaneArray  # [minor]: its gradient by r_i
 
     def prepare_hessian(self, slater: DeterminantSum) -> None:
@@ -118,11 +118,11 @@ class OfSum(NamedTuple):
         first, size = table.electrons_of(spin)
         for column in range(table.layout[spin, COLUMNS]):
             for a in range(size):
-                self.moved[a] = self.reduced[first + a, column] @ jacobian[first + a, i]
+                self.column[a] = self.reduced[first + a, column] @ jacobian[first + a, i]
             for row in range(table.layout[spin, FIRST_HOLE], size):
-                total = zeros_like(self.moved[0])
+                total = zeros_like(self.column[0])
                 for a in range(size):
-                    total += table.operations.matrix[first + row, a] * self.moved[a]
+                    total += table.operations.matrix[first + row, a] * self.column[a]
                 self.tangents[table.row_start(spin, row) + column] = total
 
     def move_minors(self, table: TableMethod, spin: int) -> Complex:
