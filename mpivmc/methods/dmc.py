@@ -186,10 +186,12 @@ class Population:
         """One block of the ensemble `dmc_<number>`: diffuse, comb, and take in the sums."""
         name, walkers, system = f"dmc_{number}", self.families.walkers, context.system
         span = self.sweeps * self.time_step
+        assert context.job.dmc is not None
+        nonlocal_moves = context.job.dmc.nonlocal_moves
         task = Diffuse(
             name,
             context.parameters,
-            Step("dmc", self.time_step, mixed=rounding is not None),
+            Step("dmc", self.time_step, mixed=rounding is not None, nonlocal_moves=nonlocal_moves),
             self.sweeps,
             self.reference,
             effective_step=self.time_step * self.diffusion,

@@ -72,7 +72,8 @@ def check_rounding(
         system = rank.sampler.system
         positions = LaneArray(len(running), system.electrons, of=(system.dimensions,))
         positions.data[:] = crowds.positions.data[batch][chosen]
-        afresh = rank.sampler.evaluate(positions, log_derivatives=False).scalars.data[:, _COMPARED]
+        values = rank.sampler.evaluate(positions, log_derivatives=False, quadrature="none")
+        afresh = values.scalars.data[:, _COMPARED]
         d = (running - afresh).sum(axis=1).ravel()
         tally.add("rounding", np.column_stack([np.ones_like(d), d, d * d]))
 

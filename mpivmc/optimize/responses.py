@@ -65,7 +65,8 @@ class Snapshots:
         """D, as [crowd, lane, parameter]."""
         shape = self._drift.shape[1:3]
         coordinates, h = math.prod(shape), _SECOND_DIFFERENCE * self._sampler.system.length
-        if len(self._free) <= 3 * coordinates:  # then it is quicker to change each parameter
+        # Changing each parameter is quicker for few, and it alone follows a nonlocal term.
+        if len(self._free) <= 3 * coordinates or "nonlocal" in self._sampler.system.term_names:
             return np.stack([self._energy_derivative(slot) for slot in self._free], axis=-1)
         drift, total = h * h * self._drift / coordinates, np.zeros_like(self.log_derivatives)
         for step in h * np.eye(coordinates).reshape(-1, *shape, 1):
@@ -86,7 +87,7 @@ class Snapshots:
     def _moved(self, displacement: np.ndarray) -> np.ndarray:
         moved = LaneArray(*self._positions.shape, of=(displacement.shape[2],))
         moved.data[:] = self._positions.data + displacement
-        return self._chosen(self._sampler.evaluate(moved).log_derivatives)
+        return self._chosen(self._sampler.evaluate(moved, quadrature="none").log_derivatives)
 
     def _chosen(self, log_derivatives: LaneArray) -> np.ndarray:
         return np.ascontiguousarray(log_derivatives.data.take(self._free, axis=1).swapaxes(1, 2))

@@ -2,7 +2,19 @@
 
 from typing import NamedTuple
 
-from ..simd import Kernel, LaneArray, Real, by_crowd, dimensions, fill_normal, inline, joined, splat
+from ..simd import (
+    Kernel,
+    LaneArray,
+    Real,
+    by_crowd,
+    components,
+    dimensions,
+    fill_normal,
+    inline,
+    joined,
+    splat,
+)
+from ..simd.forks import stir
 from .columns import ACCEPTANCE, DIFFUSION, ENERGY, FIRST_TERM, KINETIC, PAIR_DISTANCE
 from .moves import Mover, Workspace, measure
 
@@ -73,6 +85,7 @@ def advance(
             if sweep > 0:
                 fill_normal(work.stream, work.noise)
             moves, diffusion = mover.sweep(work, sweep == 0)
+            work.semilocal.complete_record(work.trial, electrons, work.stream, record)
             record[record.size + ACCEPTANCE] = moves * per_electron
             record[record.size + DIFFUSION] = diffusion * per_coordinate
             for column in range(record.size):
@@ -98,22 +111,27 @@ def evaluate(
 ) -> None:
     """Fills in `values`; their log-derivatives only if they have room for any.
 
-    Each crowd starts from the same `stream`, so its values do not depend on the crowds before it.
+    Random numbers come from `stream`, stirred with the positions. So they differ between
+    configurations, but not between ranks or between sets of parameters.
     """
-    trial, electrons = work.trial, work.electrons
+    trial, electrons, record = work.trial, work.electrons, work.record
     for crowd in range(positions.shape[0]):
-        for i in range(electrons.number):
-            electrons.position[i] = positions[crowd, i]
         for word in range(stream.size):
             work.stream[word] = stream[word]
+        for i in range(electrons.number):
+            electrons.position[i] = positions[crowd, i]
+            stir(work.stream, components(positions[crowd, i])[0])
         trial.rebuild(electrons)
         logarithm = trial.logarithm(electrons)
         scalars = measure(work) + logarithm
         for column in range(len(scalars)):
-            values.scalars[crowd, column] = scalars[column]
+            record[column] = scalars[column]
         for i in range(electrons.number):
             values.gradient[crowd, i] = trial.gradient[i]
         if values.log_derivatives.shape[1] > 0:
             trial.add_log_derivatives(electrons)
             for k in range(derivatives.size):
                 values.log_derivatives[crowd, k], derivatives[k] = derivatives[k], splat(0.0)
+        work.semilocal.complete_record(trial, electrons, work.stream, record)
+        for column in range(record.size):
+            values.scalars[crowd, column] = record[column]

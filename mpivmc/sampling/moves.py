@@ -25,6 +25,7 @@ from ..systems.proposals import Proposal
 from ..wavefunction.electrons import Electrons
 from ..wavefunction.trial import Trial
 from .jumps import Jumps
+from .semilocal import AllLocal, Semilocal
 
 
 class Workspace(NamedTuple):
@@ -33,6 +34,7 @@ class Workspace(NamedTuple):
     trial: Trial
     electrons: Electrons
     hamiltonian: Hamiltonian
+    semilocal: AllLocal | Semilocal
     proposal: Proposal
     jumps: Jumps
     fixed_node: bool
@@ -115,6 +117,7 @@ class OneByOne(NamedTuple):
             work.trial.rebuild(work.electrons)
         else:
             for i in range(work.electrons.number):
+                work.semilocal.t_move(work.trial, work.electrons, i, work.stream)
                 moved, squared = move(work, i)
                 moves, diffusion = moves + moved, diffusion + squared
         found = measure(work)
@@ -172,3 +175,21 @@ class AllAtOnce(NamedTuple):
             noise = read_vector(work.noise, i, old)
             squared += dot(noise, noise)
         return prefactor, exponent, squared
+
+
+@component
+class AfterTMoves(NamedTuple):
+    """All at once, after each electron's own T-move if there are any."""
+
+    together: AllAtOnce
+
+    def sweep(self, work: Workspace, first: bool) -> tuple[Real, Real]:
+        t_moves, moves = work.semilocal.t_moves, (splat(0.0), splat(0.0))
+        hops = t_moves.time_step > 0.0 and not first
+        if hops:
+            t_moves.ratios.take_stock(work.trial, work.electrons)
+            for i in range(work.electrons.number):
+                t_moves.try_hop(work.trial, work.electrons, i, work.stream)
+        for passes_left in range(int(hops), -1, -1):  # the extra one measures where the hops led
+            moves = self.together.sweep(work, first or passes_left > 0)
+        return moves

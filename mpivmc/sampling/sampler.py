@@ -19,7 +19,8 @@ from .columns import column_count
 from .crowds import Crowds
 from .jumps import jumps
 from .kernels import Trajectory, Values
-from .moves import AllAtOnce, Mover, OneByOne, Workspace
+from .moves import AfterTMoves, AllAtOnce, Mover, OneByOne, Workspace
+from .semilocal import Accuracy, Semilocal, for_step, semilocal, with_accuracy
 
 _TRAJECTORY_BYTES = 2**21  # crowds walk in batches whose trajectory stays in the processor's cache
 
@@ -33,10 +34,12 @@ class _Sweeper:
         vector, coordinates = (system.dimensions,), system.electrons * system.dimensions
         with in_precision(precision):
             self.parameters = Parameters(names_in(system.blocks(ansatz)))
+            psi = trial(system, ansatz, self.parameters, *system.orbitals(ansatz, self.parameters))
             self.work = Workspace(
-                trial(system, ansatz, self.parameters, *system.orbitals(ansatz, self.parameters)),
+                psi,
                 electrons(system),
                 hamiltonian(system.terms()),
+                semilocal(system, ansatz, psi),
                 system.proposal(Step("importance", 1.0), ansatz.backflow),
                 jumps(system, Step("importance", 1.0)),
                 fixed_node=False,
@@ -47,15 +50,19 @@ class _Sweeper:
             self._mover: Mover = OneByOne()
             if ansatz.backflow:
                 position, gradient = (LaneArray(system.electrons, of=vector) for _ in range(2))
-                self._mover = AllAtOnce(position, gradient, LaneArray(2))
+                self._mover = together = AllAtOnce(position, gradient, LaneArray(2))
+                if isinstance(self.work.semilocal, Semilocal):
+                    self._mover = AfterTMoves(together)
 
     def advance(
         self, positions: LaneArray, streams: LaneArray, step: Step, trajectory: Trajectory
     ) -> None:
         with in_precision(self._precision):
-            proposal = self._system.proposal(step, self._all_at_once)
             work = self.work._replace(
-                proposal=proposal, jumps=jumps(self._system, step), fixed_node=step.method == "dmc"
+                semilocal=for_step(self.work.semilocal, step),
+                proposal=self._system.proposal(step, self._all_at_once),
+                jumps=jumps(self._system, step),
+                fixed_node=step.method == "dmc",
             )
             arguments = positions, streams, self._mover, work, trajectory
             if step.method not in self._compiled:
@@ -113,15 +120,18 @@ class Sampler:
             parts = positions.part(k, k + 1), streams.part(k, k + 1)
             self._double.advance(*parts, step, trajectory.part(k, k + 1))
 
-    def evaluate(self, positions: LaneArray, log_derivatives: bool = True) -> Values:
-        """The trial function at positions[crowd, electron]."""
+    def evaluate(
+        self, positions: LaneArray, log_derivatives: bool = True, quadrature: Accuracy = "random"
+    ) -> Values:
+        """The trial function at positions[crowd, electron]. `quadrature` is the nonlocal term's."""
         crowds = positions.shape[0]
         values = Values(
             LaneArray(crowds, self.columns),
             LaneArray(crowds, self.system.electrons, of=self._vector),
             LaneArray(crowds, self.parameters.values.size * log_derivatives),
         )
-        parts = self.work, self.parameters.log_derivatives, self._fixed_stream
+        work = self.work._replace(semilocal=with_accuracy(self.work.semilocal, quadrature))
+        parts = work, self.parameters.log_derivatives, self._fixed_stream
         self.call(kernels.evaluate, positions, *parts, values)
         return values
 

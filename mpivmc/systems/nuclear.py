@@ -27,17 +27,22 @@ class NuclearSystem(System):
         """That of each of the `centres`."""
 
     @property
+    def inverse_lengths(self) -> tuple[float, ...]:
+        """For each centre, one over the size of its innermost shell."""
+        return self.charges
+
+    @property
     def length(self) -> float:
-        return 1.0 / max(self.charges)
+        return 1.0 / max(self.inverse_lengths)
 
     @property
     def diffusion_step(self) -> float:
-        return min(0.4 / max(self.charges) ** 2, 0.04)
+        return min(0.4 / max(self.inverse_lengths) ** 2, 0.04)
 
     def nuclei(self, graded: bool = False) -> Nucleus | Nuclei:
         from .nuclei import nuclei_of
 
-        return nuclei_of(self, self.charges, graded)
+        return nuclei_of(self, self.charges, self.inverse_lengths, graded)
 
     def external(self) -> Term:
         """With the nuclei's repulsion of each other."""
@@ -54,10 +59,17 @@ class NuclearSystem(System):
     def proposal(self, step: Step, all_at_once: bool) -> Proposal:
         from .proposals import Langevin, NearNucleus
 
-        if step.method == "dmc":
-            return NearNucleus(self.nuclei(), float(step.size))
+        if step.method == "dmc" and any(centre.core_radius for centre in self.centres):
+            return NearNucleus(self._cusps(), float(step.size))
         drift = _OVERSHOOT if _overshoots(step, all_at_once) else step.drift
         return Langevin(self.nuclei(step.graded), step.spread, drift)
+
+    def _cusps(self) -> Nucleus | Nuclei:
+        """The nuclei at which the orbitals have a cusp."""
+        from .nuclei import cusps_of
+
+        has_cusps = all(centre.core_radius for centre in self.centres)
+        return self.nuclei() if has_cusps else cusps_of(self)
 
     def best_step(self, step: Step, all_at_once: bool) -> float | None:
         return _CORE_STEP * self.length**2 if _overshoots(step, all_at_once) else None

@@ -15,7 +15,7 @@ from ..simd import (
     splat,
     where,
 )
-from ..wavefunction.centres import Centres, centres_of
+from ..wavefunction.centres import Centres, centres_of, sites
 from ..wavefunction.particles import Particles
 
 
@@ -51,8 +51,8 @@ class Nucleus(NamedTuple):
 class Nuclei(NamedTuple):
     centres: Centres
     charges: Table
-    radii: Table  # of the innermost shells, 1 / Z
-    largest_charge: float
+    radii: Table  # of the innermost shells: 1 / Z, with all electrons
+    inverse_length: float  # of the smallest
     graded: bool
 
     def energy_at(self, r: Vector) -> Real:
@@ -70,7 +70,7 @@ class Nuclei(NamedTuple):
             distance = _rough_norm(self.centres.offset(r, centre))
             length = self.radii[centre] + distance / (1.0 + 0.17 * distance)
             shortest = where(length < shortest, length, shortest)
-        return self.largest_charge * shortest
+        return self.inverse_length * shortest
 
     def nearest_nucleus(self, r: Vector) -> tuple[Vector, Real]:
         nearest, charge = self.centres.offset(r, 0), splat(self.charges[0])
@@ -82,8 +82,18 @@ class Nuclei(NamedTuple):
         return nearest, charge
 
 
-def nuclei_of(system: Particles, charges: Sequence[float], graded: bool) -> Nucleus | Nuclei:
+def nuclei_of(
+    system: Particles, charges: Sequence[float], inverse_lengths: Sequence[float], graded: bool
+) -> Nucleus | Nuclei:
     if system.is_central:
         return Nucleus(float(charges[0]), graded)
-    radii = Table([1 / charge for charge in charges])
-    return Nuclei(centres_of(system), Table(charges), radii, float(max(charges)), graded)
+    radii = Table([1 / each for each in inverse_lengths])
+    return Nuclei(centres_of(system), Table(charges), radii, float(max(inverse_lengths)), graded)
+
+
+def cusps_of(system: Particles) -> Nuclei:
+    """Only the centres that have a cusp, each with the charge that makes it."""
+    sharp = [centre for centre in system.centres if centre.core_radius]
+    radii = [centre.core_radius for centre in sharp]
+    charges = Table([1 / radius for radius in radii])
+    return Nuclei(sites(sharp, system.species), charges, Table(radii), 1 / min(radii), False)

@@ -1,5 +1,6 @@
 """The centres on lanes. `Origin` is the case of one, whose sums compile to a single term."""
 
+from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 from ..simd import (
@@ -14,7 +15,7 @@ from ..simd import (
     spread_out,
     zeros_like,
 )
-from .particles import Particles
+from .particles import Centre, Particles
 from .radial import Radial, saturating, scaled
 
 
@@ -104,8 +105,10 @@ class Sites(NamedTuple):
 
 
 def centres_of(system: Particles) -> Centres:
-    if system.is_central:
-        return Origin()
-    positions, species, core_radii = zip(*system.centres, strict=True)
-    numbers = [system.species.index(name) for name in species]
+    return Origin() if system.is_central else sites(system.centres, system.species)
+
+
+def sites(centres: Sequence[Centre], all_species: list[str]) -> Sites:
+    positions, species, core_radii = zip(*centres, strict=True)
+    numbers = [all_species.index(name) for name in species]
     return Sites(Table(positions), Table(numbers, int), Table(core_radii))

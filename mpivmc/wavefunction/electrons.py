@@ -22,6 +22,10 @@ class Electrons(NamedTuple):
         """0 for up, 1 for down."""
         return 0 if i < self.up else 1
 
+    def of_spin(self, spin: int) -> tuple[int, int]:
+        """The range of the electrons that have it."""
+        return (self.up, self.number) if spin else (0, self.up)
+
     def channel(self, i: int, j: int) -> int:
         """0 for equal spins, 1 for opposite ones."""
         return self.spin(i) ^ self.spin(j)

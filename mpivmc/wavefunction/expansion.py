@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ..simd import (
     Exponents,
     LaneArray,
+    Mask,
     Real,
     Table,
     Vector,
@@ -21,6 +22,7 @@ from ..simd import (
     powers,
     splat,
     spread_out,
+    where,
     zeros_like,
 )
 from .ansatz import Ansatz
@@ -73,6 +75,14 @@ class Expansion(NamedTuple):
                 self.site(slot, centre),
             )
             self.t[at, VALUE], self.t[at, SLOPE], self.t[at, LAPLACIAN] = row
+
+    def settle_centres(self, i: int, slot: int, accepted: Mask) -> None:
+        """In the lanes that accepted, the slot's powers of t become electron i's."""
+        for centre in range(self.centres.how_many()):
+            own, new = self.site(i, centre), self.site(slot, centre)
+            for derivative in range(3):
+                proposed = self.t[new, derivative]
+                self.t[own, derivative] = where(accepted, proposed, self.t[own, derivative])
 
     def sum_over_partner(self, j: int, derivative: int) -> None:
         count = self.each_t.shape[2]

@@ -20,7 +20,13 @@ class Factor(Protocol):
         """The same, were electron i in the spare slot."""
 
     def moved(self, electrons: Electrons, i: int, accepted: Mask) -> None:
-        """Catches up with electron i, which has already settled."""
+        """Catches up with electron i, which has already settled. It follows `after_move`."""
+
+    def exponent_in_spare(self, electrons: Electrons, i: int, chosen: Real) -> Real:
+        """For pseudopotentials: the value of `after_move`, for each lane's own chosen electron.
+
+        That has the spin of electron i.
+        """
 
     def exponent(self, electrons: Electrons) -> Real:
         """U."""
@@ -49,6 +55,9 @@ class Unity(NamedTuple):
 
     def moved(self, electrons: Electrons, i: int, accepted: Mask) -> None:
         pass
+
+    def exponent_in_spare(self, electrons: Electrons, i: int, chosen: Real) -> Real:
+        return splat(0.0)
 
     def exponent(self, electrons: Electrons) -> Real:
         return splat(0.0)
@@ -80,6 +89,10 @@ class Product(NamedTuple):
     def moved(self, electrons: Electrons, i: int, accepted: Mask) -> None:
         self.first.moved(electrons, i, accepted)
         self.second.moved(electrons, i, accepted)
+
+    def exponent_in_spare(self, electrons: Electrons, i: int, chosen: Real) -> Real:
+        first = self.first.exponent_in_spare(electrons, i, chosen)
+        return first + self.second.exponent_in_spare(electrons, i, chosen)
 
     def exponent(self, electrons: Electrons) -> Real:
         return self.first.exponent(electrons) + self.second.exponent(electrons)

@@ -70,6 +70,9 @@ class OneBody(NamedTuple):
             proposed = self.terms[electrons.spare(), centre]
             self.terms[i, centre] = where(accepted, proposed, self.terms[i, centre])
 
+    def exponent_in_spare(self, electrons: Electrons, i: int, chosen: Real) -> Real:
+        return self.after_move(electrons, i)[0]
+
     def exponent(self, electrons: Electrons) -> Real:
         total = splat(0.0)
         for i in range(electrons.number):
@@ -133,6 +136,14 @@ class TwoBody(NamedTuple):
 
     def moved(self, electrons: Electrons, i: int, accepted: Mask) -> None:
         settle_pairs(self.terms, i, accepted)
+
+    def exponent_in_spare(self, electrons: Electrons, i: int, chosen: Real) -> Real:
+        total, axes = splat(0.0), dimensions(electrons.position[i])
+        for j in range(electrons.number):
+            distance = electrons.distances[electrons.spare(), j]
+            u = self.u.radial(electrons.channel(i, j), distance, axes)
+            total += where(chosen != j, u.value, 0.0)
+        return total
 
     def exponent(self, electrons: Electrons) -> Real:
         total = splat(0.0)

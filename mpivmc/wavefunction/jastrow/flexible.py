@@ -5,7 +5,7 @@ The form is that of Boys and Handy (1969), as Schmidt and Moskowitz (1990) used 
 
 from typing import NamedTuple
 
-from ...simd import LaneArray, Mask, Real, Table, Vector, component, splat, zeros_like
+from ...simd import LaneArray, Mask, Real, Table, Vector, component, splat, where, zeros_like
 from .. import terms
 from ..ansatz import Ansatz
 from ..centres import Centres, centres_of
@@ -55,11 +55,8 @@ class ThreeBody(NamedTuple):
     def rebuild(self, electrons: Electrons) -> None:
         self.f.linear_map.update()
         for i in range(electrons.number):
-            self.catch_up(electrons, i)
-
-    def catch_up(self, electrons: Electrons, i: int) -> None:
-        self.f.tabulate_centres(i, electrons.position[i])
-        self.f.sum_over_partner(i, VALUE)
+            self.f.tabulate_centres(i, electrons.position[i])
+            self.f.sum_over_partner(i, VALUE)
 
     def compute(self, electrons: Electrons, i: int, slot: int) -> tuple[Real, Vector]:
         total, gradient = splat(0.0), zeros_like(electrons.position[slot])
@@ -78,7 +75,15 @@ class ThreeBody(NamedTuple):
         return self.compute(electrons, i, electrons.spare())
 
     def moved(self, electrons: Electrons, i: int, accepted: Mask) -> None:
-        self.catch_up(electrons, i)
+        self.f.settle_centres(i, electrons.spare(), accepted)
+        self.f.sum_over_partner(i, VALUE)
+
+    def exponent_in_spare(self, electrons: Electrons, i: int, chosen: Real) -> Real:
+        total, spare = splat(0.0), electrons.spare()
+        self.f.tabulate_centres(spare, electrons.position[spare])
+        for j in range(electrons.number):
+            total += where(chosen != j, self.f.field(electrons, i, spare, j).value, 0.0)
+        return total
 
     def exponent(self, electrons: Electrons) -> Real:
         total = splat(0.0)
