@@ -65,9 +65,8 @@ def evaluate_with(sampler: Sampler, positions: ArrayLike) -> Evaluation:
     if given.shape[1:] != shape:
         raise InputError(f"{wanted}, not {given.shape}.")
     count, length = len(given), sampler.system.units.length
-    values = sampler.evaluate(
-        pack_positions(np.resize(given / length, (-(-count // WIDTH) * WIDTH, *shape)))
-    )
+    whole_crowds = np.resize(given / length, (-(-count // WIDTH) * WIDTH, *shape))
+    values = sampler.evaluate(pack_positions(whole_crowds), quadrature="fine")
     scalars, gradient, log_derivatives = (to_walkers(array.data)[:count].copy() for array in values)
     terms = {name: scalars[:, k] for name, k in columns.term_columns(sampler.system).items()}
     sign = scalars[:, columns.SIGN]  # or the phase
