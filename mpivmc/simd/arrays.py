@@ -25,7 +25,18 @@ class _BorrowedType(types.Array):
     pass
 
 
-register_model(_BorrowedType)(models.ArrayModel)
+@register_model(_BorrowedType)
+class _BorrowedModel(models.ArrayModel):
+    """It is passed whole. numba would take it apart at each call, which is slow to compile."""
+
+    def get_argument_type(self) -> Any:
+        return self.get_value_type()
+
+    def as_argument(self, builder: Any, value: Any) -> Any:
+        return value
+
+    def from_argument(self, builder: Any, value: Any) -> Any:
+        return value
 
 
 @functools.cache  # making a numba type takes as long as many moves
