@@ -27,16 +27,18 @@ from .ansatz import Ansatz
 from .determinant import Slater
 from .determinant_sum import DeterminantSum
 from .electrons import Electrons
-from .expansion import Expansion, expansion
+from .expansion import VALUE, Expansion, expansion
 from .hessians import hessian
 from .parameters import Parameters
 from .particles import Particles
+from .rotations import Rotations
 
 
 @component
 class Backflow(NamedTuple):
     slater: Slater | DeterminantSum
     hessian: Any  # of its kind, from `hessians`
+    rotations: Rotations
     f: Expansion
     g: Expansion
     quasi: LaneArray  # x_a
@@ -51,6 +53,26 @@ class Backflow(NamedTuple):
             self.displace(electrons, i)
             if self.g.centres.has_cores():
                 self.cut_off(electrons.position[i], i)
+        self.slater.invert_at(self.quasi)
+
+    def rebuild_value(self, electrons: Electrons) -> None:
+        """Enough for `log_and_sign`, after a `rebuild` with the same parameters."""
+        f, g, centres = self.f, self.g, self.g.centres
+        for j in range(electrons.number):
+            for each in f, g:
+                each.tabulate_centres(j, electrons.position[j])
+                each.sum_over_partner(j, VALUE)
+        for i in range(electrons.number):
+            r = electrons.position[i]
+            shift = zeros_like(r)
+            for j in range(electrons.number):
+                if j != i:
+                    shift += f.field(electrons, i, i, j).value * (r - electrons.position[j])
+                    s = g.pair_powers(electrons, i, j)
+                    for centre in range(centres.how_many()):
+                        outwards = g.field_of_centre(electrons, i, i, j, centre, s).value
+                        shift += outwards * centres.offset(r, centre)
+            self.quasi[i] = r + centres.core_cutoff(r)[0] * shift
         self.slater.invert_at(self.quasi)
 
     def displace(self, electrons: Electrons, i: int) -> None:
@@ -117,6 +139,7 @@ class Backflow(NamedTuple):
 
     def add_log_derivatives(self, electrons: Electrons) -> None:
         self.slater.add_log_derivatives_at(self.quasi)
+        self.rotations.add_rotations(self.slater, self.quasi, electrons.number)
         centres = self.g.centres
         for i in range(electrons.number):
             r = electrons.position[i]
@@ -136,7 +159,11 @@ class Backflow(NamedTuple):
 
 
 def backflow(
-    system: Particles, ansatz: Ansatz, parameters: Parameters, slater: Slater | DeterminantSum
+    system: Particles,
+    ansatz: Ansatz,
+    parameters: Parameters,
+    slater: Slater | DeterminantSum,
+    rotations: Rotations,
 ) -> Backflow:
     pair_powers = list(range(ansatz.backflow_pair_order + 1))
     centre_powers = terms.smooth_powers(ansatz.backflow_centre_order)
@@ -148,6 +175,7 @@ def backflow(
     return Backflow(
         slater,
         hessian(system, slater),
+        rotations,
         f,
         g,
         LaneArray(count, of=vector),

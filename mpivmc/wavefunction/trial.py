@@ -13,6 +13,7 @@ from .jastrow import JASTROWS
 from .orbitals.rows import Orbitals
 from .parameters import Parameters
 from .particles import Particles
+from .rotations import NoRotations, Rotations
 
 
 @component
@@ -23,6 +24,7 @@ class Trial(NamedTuple):
     symmetric: Factor
     gradient: LaneArray  # grad ln|Psi| for each electron, as of the last `kinetic_energy`
     symmetric_gradient: LaneArray
+    rotations: Rotations  # with backflow they are its own, since it knows the quasi-positions
 
     def rebuild(self, electrons: Electrons) -> None:
         electrons.measure_distances()
@@ -56,6 +58,7 @@ class Trial(NamedTuple):
     def add_log_derivatives(self, electrons: Electrons) -> None:
         self.fermionic.add_log_derivatives(electrons)
         self.symmetric.add_log_derivatives(electrons)
+        self.rotations.add_rotations(self.fermionic, electrons.position, electrons.number)
 
 
 def trial(
@@ -66,9 +69,15 @@ def trial(
         determinants = slater(system, orbitals, updated=not ansatz.backflow)
     else:
         determinants = determinant_sum(system, expansion, orbitals, parameters)
+    fermionic: Any = determinants
+    rotations = system.rotations(ansatz, parameters, orbitals) or NoRotations()
+    if ansatz.backflow:
+        fermionic = backflow(system, ansatz, parameters, determinants, rotations)
+        rotations = NoRotations()
     return Trial(
-        backflow(system, ansatz, parameters, determinants) if ansatz.backflow else determinants,
+        fermionic,
         multiply(envelope, JASTROWS[ansatz.jastrow](system, ansatz, parameters)),
         LaneArray(system.electrons, of=(system.dimensions,)),
         LaneArray(system.electrons, of=(system.dimensions,)),
+        rotations,
     )
