@@ -6,9 +6,10 @@ This is the only package that knows LLVM or numba's internals.
 from .arrays import LaneArray, Table
 from .cache_key import processor_name
 from .complex_numbers import abs_squared, conjugate, direction, is_complex, sign_or_phase, taxicab
-from .components import component, inline
+from .components import component, inline, out_of_line
 from .conversion import by_crowd, converted, joined
 from .elementary import angle, cos_sin, exp, log, log_of_ordinary, rough_inverse_root
+from .forks import fork, stir
 from .geometry import (
     cofactors,
     components,
@@ -76,6 +77,7 @@ __all__ = [
     "exp",
     "fill_normal",
     "floor",
+    "fork",
     "identity_like",
     "in_precision",
     "inline",
@@ -86,6 +88,7 @@ __all__ = [
     "log",
     "log_of_ordinary",
     "norm",
+    "out_of_line",
     "outer",
     "pick",
     "powers",
@@ -100,6 +103,7 @@ __all__ = [
     "spline_frame",
     "spread_out",
     "sqrt",
+    "stir",
     "taxicab",
     "trace",
     "transpose",

@@ -14,7 +14,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numba.np.arrayobj import make_array
 
-from .arithmetic import FUSE
+from . import arithmetic
 from .arrays import Table
 from .components import inline
 from .lanes import Vector, floor, where
@@ -53,9 +53,9 @@ def locate(frame: Table, r: Vector) -> Any:
 def spline(_: Any, coefficients: Any, function: Any, located: Any) -> Any:
     """The value, gradient and Hessian of coefficients[function, *nodes] at a located point.
 
-    What a caller leaves unused is not computed.
+    The coefficients may be complex. What a caller leaves unused is not computed.
     """
-    vector, axes = located[0], located[0].shape[0]
+    vector, axes = located[0].promoted(coefficients.dtype), located[0].shape[0]
     result = types.Tuple([vector.shaped(), vector, vector.shaped(axes, axes)])
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -102,16 +102,20 @@ class _Rows:
         for size, step in zip(self.sizes, (*steps, 0), strict=True):
             offset = builder.add(builder.mul(offset, size), offset.type(step))
         row = builder.gep(self.table, [offset])
-        four = ir.VectorType(row.type.pointee, 4).as_pointer()
-        pointers = (builder.bitcast(builder.gep(row, [first]), four) for first in self.firsts)
+        number = row.type.pointee
+        real, count = (
+            (number.elements[0], 8) if isinstance(number, ir.BaseStructType) else (number, 4)
+        )
+        run = ir.VectorType(real, count).as_pointer()
+        pointers = (builder.bitcast(builder.gep(row, [first]), run) for first in self.firsts)
         parts = [builder.load(pointer, align=4) for pointer in pointers]
-        while len(parts) > 4:
+        while len(parts) > count:
             both = range(2 * parts[0].type.count)
             parts = [self.shuffle(parts[k], parts[k + 1], both) for k in range(0, len(parts), 2)]
-        for _ in range(2):
-            halves = [range(parity, 2 * self.width, 2) for parity in range(2)]
-            parts = [self.shuffle(parts[k], parts[k + 1], half) for half in halves for k in (0, 2)]
-        return parts
+        halves, evens = [range(odd, 2 * self.width, 2) for odd in range(2)], range(0, count, 2)
+        for _ in range(count.bit_length() - 1):
+            parts = [self.shuffle(parts[k], parts[k + 1], half) for half in halves for k in evens]
+        return parts if count == 4 else [arithmetic.pair(builder, *parts[k : k + 2]) for k in evens]
 
 
 def _contract(
@@ -127,6 +131,6 @@ def _contract(
     for step, order, orders in itertools.product(range(4), range(3), inner[0]):
         if order + sum(orders) <= 2:
             weight = builder.extract_value(weights, [order, step, axis])
-            term, key = builder.fmul(weight, inner[step][orders], flags=FUSE), (order, *orders)
-            sums[key] = builder.fadd(sums[key], term, flags=FUSE) if step else term
+            term, key = arithmetic.multiply(builder, weight, inner[step][orders]), (order, *orders)
+            sums[key] = arithmetic.add(builder, sums[key], term) if step else term
     return sums
