@@ -6,7 +6,7 @@ from .configurations import Configurations
 from .particles import Particles
 
 MOST_DETERMINANTS = 200_000
-_BYTES_PER_DETERMINANT = 2500  # on each rank
+BYTES_PER_DETERMINANT = 2500  # on each rank
 
 
 def amplitude_names(expansion: Configurations) -> tuple[str, ...]:
@@ -28,6 +28,6 @@ def check_count(determinants: int) -> None:
         raise InputError(
             f"the expansion has {determinants:,} determinants, and the limit is "
             f"{MOST_DETERMINANTS:,}. They would need about "
-            f"{determinants * _BYTES_PER_DETERMINANT / 1e9:.1f} GB on each rank. Raise "
+            f"{determinants * BYTES_PER_DETERMINANT / 1e9:.1f} GB on each rank. Raise "
             "wavefunction.determinant_cutoff, or take a smaller active space."
         )

@@ -17,6 +17,8 @@ from mpivmc.systems.base import Step
 FLEXIBLE, HARTREE_FOCK = {"jastrow": "flexible"}, {"orbitals": "hartree-fock"}
 BACKFLOW, PADE = FLEXIBLE | {"backflow": True}, {"jastrow": "pade"}
 TILTED = "((x^2 - 4)^2 / 16 + y^2) / 2 - x / 20"
+ROTATED, UNRESTRICTED = PADE | {"optimize_orbitals": True}, {"unrestricted": True}
+CUT = {"active_space": [4, 5], "determinant_cutoff": 0.003}
 IN_A_FIELD = dot(4, field=1, angular_momentum=-2, spin=0)
 
 
@@ -45,12 +47,15 @@ CASES = [
     case("singlet in a trap", dot(2, potential=TILTED)),
     case("many determinants", dot(6), {"active_space": [6, 6]}),
     case("backflow, many determinants", dot(5), BACKFLOW | {"active_space": [3, 5]}, long=True),
+    case("rotations", molecule(BENT, basis="6-31g", spin=2), ROTATED | UNRESTRICTED, long=True),
+    case("rotated expansion", molecule(BENT, basis="6-31g"), ROTATED | CUT),
+    case("rotated backflow", molecule(BENT, basis="6-31g"), ROTATED | CUT | BACKFLOW, long=True),
     case("complex", IN_A_FIELD, {"active_space": [4, 6]}, long=True),
     case("complex backflow", IN_A_FIELD, BACKFLOW | {"active_space": [4, 6]}, long=True),
     case("softened wire", dot(4, omega=[0.5], softening=0.3), long=True),
     case("backflow trap", dot(5, potential=TILTED), BACKFLOW, long=True),
     case("3D trap", dot(5, omega=[1, 1.2, 2]), FLEXIBLE, long=True),
-    case("molecule", molecule(BENT, basis="cc-pvtz", spin=2), PADE | {"unrestricted": True}),
+    case("molecule", molecule(BENT, basis="cc-pvtz", spin=2), PADE | UNRESTRICTED),
     case("flexible molecule", molecule(BENT, basis="cc-pvdz"), long=True),
     case("backflow molecule", molecule(BENT, basis="cc-pvtz"), BACKFLOW, long=True),
     case("Hartree-Fock 3D dot", dot(20, dimensions=3), HARTREE_FOCK, long=True),
@@ -189,7 +194,8 @@ def test_updates_match_recomputation(subject):
     sampler, positions = subject
     streams = np.array([seed_stream(5, walker) for walker in range(WIDTH)])
     crowds = Crowds(0, Walkers(positions, streams, np.zeros((WIDTH, 0))))
-    size = (0.02 if sampler.ansatz.backflow else 0.3) * sampler.system.length**2
+    share = 1.5 / sampler.system.electrons if sampler.ansatz.backflow else 1.0
+    size = 0.3 * share * sampler.system.length**2
     ((_, trajectory),) = sampler.walk(crowds, Step("importance", size, graded=True), 20, stride=1)
     records = trajectory.records.data[0, 1:]
     assert 0.1 < records[:, columns.ACCEPTANCE].mean() < 0.99
