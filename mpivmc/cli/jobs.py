@@ -74,7 +74,8 @@ def check(options: Namespace) -> None:
         warnings += point.warnings + start.system.warnings
         warnings += start.source.warnings if start.source else []
         walkers = point.sampling.walkers
-        needs.append(bytes_needed(point, automatic_walkers(1) if walkers == "auto" else walkers))
+        walkers = automatic_walkers(1) if walkers == "auto" else walkers
+        needs.append(bytes_needed(point, start.system, walkers))
     each, shared = (max(sizes) / 1e6 for sizes in zip(*needs, strict=True))
     print(job.as_yaml(), end="")
     print(f"# Memory per rank: about {each:.0f} MB, and its share of {shared:.2g} MB of walkers.")

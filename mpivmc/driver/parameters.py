@@ -49,7 +49,7 @@ def starting_point(job: Job, solve: bool = True) -> StartingPoint:
     """
     trial, system, ansatz = job.wavefunction, job.system.build(), ansatz_of(job)
     earlier = _load(job) if trial.start_from is not None else None
-    system = system.solve(ansatz) if solve else system
+    system = system.solve(ansatz) if solve else system.previewed(ansatz)
     blocks = system.blocks(ansatz)
     names = names_in(blocks)
     knows_all = solve or not set(_OF_THE_ORBITALS) & set(trial.parameter_groups)

@@ -134,6 +134,10 @@ class System(Particles, abc.ABC):
         """The system with its orbitals solved for. Rank 0 calls this once, when a run starts."""
         return self
 
+    def previewed(self, ansatz: Ansatz) -> Self:
+        """As much of `solve` as is quick, for `mpivmc check`."""
+        return self
+
     def groups(self) -> Tree:
         """What was read or solved, as groups of `state/` in the result."""
         return {}
