@@ -9,6 +9,13 @@ the drift v = grad ln|Psi|, and a random displacement x with <x x^T> = 1 (Hutchi
 
 G serves the energy, and costs one more evaluation. D serves the variance, and costs two for each
 coordinate. Neither number grows with the parameters.
+
+A nonlocal term V adds to the energy's Hessian. With rho = Psi(R') / Psi(R), it adds
+
+    -<sum over R' of V(R, R') rho (O_j(R') - O_j(R)) (O_k(R') - O_k(R))>
+
+One random R' for each sample gives that too, for one more evaluation. Its part in D has no such
+form, so there each parameter is changed in turn.
 """
 
 import math
@@ -16,7 +23,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..sampling.columns import ENERGY
+from ..sampling.columns import ENERGY, LOG_PSI, SIGN
 from ..sampling.sampler import Sampler
 from ..simd import LaneArray
 
@@ -35,6 +42,7 @@ class Snapshots:
     def __init__(self, sampler: Sampler, positions: LaneArray, free: np.ndarray) -> None:
         self._sampler, self._positions, self._free = sampler, positions, free
         values = sampler.evaluate(positions)
+        self._scalars = values.scalars.data
         self.energy = values.scalars.data[:, ENERGY]
         self.log_derivatives = self._chosen(values.log_derivatives)
         self._drift = values.gradient.data
@@ -46,8 +54,7 @@ class Snapshots:
         Parameters that move the nodes have log-derivatives of infinite variance. This weight of
         Pathak and Wagner (2020) tames them, with next to no bias.
         """
-        x = np.minimum(6 * kinetic / self._drift_squared[:, 0, 0], 1.0)
-        return x * (9.0 + x * (7.0 * x - 15.0))
+        return _node_weights(self._drift_squared, kinetic)
 
     def random_gradients(self, noise: np.ndarray, kinetic: float) -> np.ndarray:
         """G, as [crowd, lane, parameter], from normal deviates in the shape of the positions."""
@@ -61,12 +68,26 @@ class Snapshots:
         h = _FIRST_DIFFERENCE * self._sampler.system.length
         return (self._moved(h * x) - self.log_derivatives) / h
 
+    def nonlocal_differences(self, kinetic: float) -> tuple[np.ndarray, np.ndarray]:
+        """-V rho, as [crowd, lane], and O(R') - O(R), as [crowd, lane, parameter].
+
+        R and R' count alike in the mean, so 2 rho / (1 + rho^2) may stand for rho. It is bounded.
+        """
+        hopped, elements = self._sampler.nonlocal_elements(self._positions)
+        there = self._sampler.evaluate(hopped, quadrature="none")
+        scalars, drift = there.scalars.data, there.gradient.data
+        smaller = np.exp(-np.abs(scalars[:, LOG_PSI] - self._scalars[:, LOG_PSI]))
+        rho = scalars[:, SIGN] * self._scalars[:, SIGN] * 2 * smaller / (1 + smaller**2)
+        weights = self.weights(kinetic) * _node_weights(_dot(drift, drift) + 1e-300, kinetic)
+        differences = self._chosen(there.log_derivatives) - self.log_derivatives
+        return -elements.data * rho * weights, differences
+
     def energy_derivatives(self) -> np.ndarray:
         """D, as [crowd, lane, parameter]."""
         shape = self._drift.shape[1:3]
         coordinates, h = math.prod(shape), _SECOND_DIFFERENCE * self._sampler.system.length
-        # Changing each parameter is quicker for few, and it alone follows a nonlocal term.
-        if len(self._free) <= 3 * coordinates or "nonlocal" in self._sampler.system.term_names:
+        # For few parameters, it is quicker to change each.
+        if len(self._free) <= 3 * coordinates or self._sampler.is_nonlocal:
             return np.stack([self._energy_derivative(slot) for slot in self._free], axis=-1)
         drift, total = h * h * self._drift / coordinates, np.zeros_like(self.log_derivatives)
         for step in h * np.eye(coordinates).reshape(-1, *shape, 1):
@@ -91,6 +112,11 @@ class Snapshots:
 
     def _chosen(self, log_derivatives: LaneArray) -> np.ndarray:
         return np.ascontiguousarray(log_derivatives.data.take(self._free, axis=1).swapaxes(1, 2))
+
+
+def _node_weights(drift_squared: np.ndarray, kinetic: float) -> np.ndarray:
+    x = np.minimum(6 * kinetic / drift_squared[:, 0, 0], 1.0)
+    return np.asarray(x * (9.0 + x * (7.0 * x - 15.0)))
 
 
 def _dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:

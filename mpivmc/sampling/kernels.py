@@ -13,8 +13,8 @@ from ..simd import (
     inline,
     joined,
     splat,
+    stir,
 )
-from ..simd.forks import stir
 from .columns import ACCEPTANCE, DIFFUSION, ENERGY, FIRST_TERM, KINETIC, PAIR_DISTANCE
 from .moves import Mover, Workspace, measure
 
@@ -105,22 +105,25 @@ def advance(
             _put(streams, first, last, (k,), work.stream[k])
 
 
+@inline
+def start_stream(fixed: LaneArray, positions: LaneArray, crowd: int, stream: LaneArray) -> None:
+    """Its numbers differ between configurations, but not between ranks or sets of parameters."""
+    for word in range(fixed.size):
+        stream[word] = fixed[word]
+    for i in range(positions.shape[1]):
+        stir(stream, components(positions[crowd, i])[0])
+
+
 @Kernel
 def evaluate(
     positions: LaneArray, work: Workspace, derivatives: LaneArray, stream: LaneArray, values: Values
 ) -> None:
-    """Fills in `values`; their log-derivatives only if they have room for any.
-
-    Random numbers come from `stream`, stirred with the positions. So they differ between
-    configurations, but not between ranks or between sets of parameters.
-    """
+    """Fills in `values`; their log-derivatives only if they have room for any."""
     trial, electrons, record = work.trial, work.electrons, work.record
     for crowd in range(positions.shape[0]):
-        for word in range(stream.size):
-            work.stream[word] = stream[word]
+        start_stream(stream, positions, crowd, work.stream)
         for i in range(electrons.number):
             electrons.position[i] = positions[crowd, i]
-            stir(work.stream, components(positions[crowd, i])[0])
         trial.rebuild(electrons)
         logarithm = trial.logarithm(electrons)
         scalars = measure(work) + logarithm

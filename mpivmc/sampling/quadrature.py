@@ -23,12 +23,12 @@ from ..simd import (
     component,
     dot,
     exp,
+    fork,
     norm,
     splat,
     uniform,
     where,
 )
-from ..simd.forks import fork
 from ..wavefunction.electrons import Electrons
 from ..wavefunction.ratios import Ratios
 from ..wavefunction.trial import Trial

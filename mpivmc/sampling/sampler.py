@@ -17,6 +17,7 @@ from ..wavefunction.trial import trial
 from . import kernels
 from .columns import column_count
 from .crowds import Crowds
+from .elements import draw_elements
 from .jumps import jumps
 from .kernels import Trajectory, Values
 from .moves import AfterTMoves, AllAtOnce, Mover, OneByOne, Workspace
@@ -134,6 +135,22 @@ class Sampler:
         parts = work, self.parameters.log_derivatives, self._fixed_stream
         self.call(kernels.evaluate, positions, *parts, values)
         return values
+
+    @property
+    def is_nonlocal(self) -> bool:
+        return isinstance(self.work.semilocal, Semilocal)
+
+    def nonlocal_elements(self, positions: LaneArray) -> tuple[LaneArray, LaneArray]:
+        """R' and W of `elements`, for positions[crowd, electron]."""
+        assert isinstance(self.work.semilocal, Semilocal)
+        hopped, weights = (
+            LaneArray(*positions.shape, of=self._vector),
+            LaneArray(len(positions.data)),
+        )
+        projectors = self.work.semilocal.quadrature.projectors
+        streams = self._fixed_stream, self.work.stream
+        self.call(draw_elements, positions, projectors, streams, hopped, weights)
+        return hopped, weights
 
     def call(self, kernel: Kernel, *arguments: Any) -> None:
         """Calls a kernel whose argument types are the same each time."""

@@ -5,8 +5,19 @@
 
 from typing import Any, NamedTuple, Protocol
 
-from ..simd import LaneArray, Mask, Real, Vector, anywhere, component, exp, log, splat, where
-from ..simd.components import out_of_line
+from ..simd import (
+    LaneArray,
+    Mask,
+    Real,
+    Vector,
+    anywhere,
+    component,
+    exp,
+    log,
+    out_of_line,
+    splat,
+    where,
+)
 from .electrons import Electrons, electrons
 from .particles import Particles
 from .trial import Trial
@@ -60,7 +71,7 @@ class FromCofactors(NamedTuple):
 @out_of_line
 def _log_and_sign(fermionic: Any, electrons: Electrons) -> tuple[Real, Real]:
     electrons.measure_distances()
-    fermionic.rebuild(electrons)
+    fermionic.rebuild_value(electrons)
     return fermionic.log_and_sign()
 
 
