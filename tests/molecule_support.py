@@ -1,13 +1,19 @@
 """What the tests of molecules share: small calculations by PySCF, which is their outside truth."""
 
 import functools
+import json
 
 import numpy as np
 from pyscf import gto, lib, scf
 from pyscf.tools import molden
 from support import ROOT
 
+from mpivmc.driver.problem import ansatz_of
+from mpivmc.job import read_job
+
 SHARED = ROOT.parent / "shared" / "reference" / "molecules"
+_VALUES = SHARED / "local_values.json"
+CASES = json.loads(_VALUES.read_text())["cases"] if _VALUES.exists() else {}
 
 BARE = {"jastrow": "none", "cusp_correction": False}  # the determinant, as it came
 
@@ -63,3 +69,16 @@ def write_checkpoint(solver, path):
 
 def from_file(path, **keys):
     return {"kind": "molecule", "file": str(path), **keys}
+
+
+def molecule_of(system, **wavefunction):
+    """The solved system of a job."""
+    job = read_job({"system": system, "wavefunction": wavefunction})
+    return job.system.build().solve(ansatz_of(job))
+
+
+def psi(orbitals, positions):
+    """The bare expansion at positions[electron, axis]."""
+    values = orbitals.basis.values(np.array(positions)) @ orbitals.coefficients.T
+    determinants = orbitals.determinants
+    return determinants.coefficients @ determinants.products(*np.split(values, [len(orbitals.up)]))

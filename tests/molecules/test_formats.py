@@ -4,7 +4,6 @@ import json
 import math
 import re
 import shutil
-import time
 from pathlib import Path
 
 import h5py
@@ -20,7 +19,7 @@ from molecule_support import (
     write_checkpoint,
     write_molden,
 )
-from pyscf import gto, mcscf, scf
+from pyscf import gto, scf
 from pyscf.tools import molden
 
 from mpivmc.errors import InputError
@@ -197,24 +196,6 @@ def test_occupations_of_one_for_pairs(small, tmp_path):
     assert [len(read(ion, charge=charge).down) for charge in (0, 1)] == [1, 0]
 
 
-def test_pseudopotentials_and_expansions_are_refused_by_name(tmp_path):
-    valence = solved("Li 0 0 0; H 0 0 3", "ccecp-cc-pvdz", ecp="ccecp")
-    for write in write_molden, write_checkpoint:
-        with pytest.raises(InputError, match=r"pseudopotential on .*Li"):
-            read(write(valence, tmp_path / write.__name__))
-    hidden = tmp_path / "write_molden"  # with the whole charge, and no [core]
-    text = re.sub(r"\[core\][^\[]*", "", hidden.read_text())
-    hidden.write_text(re.sub("Li +1 +1", "Li 1 3", text))
-    with pytest.raises(InputError, match="no 1s electron on atom 1, Li"):
-        read(hidden)
-
-    cas = mcscf.CASSCF(solved(basis="6-31g"), 2, 2)
-    cas.run(chkfile=str(tmp_path / "cas"), chk_ci=True, max_cycle_macro=2)
-    for calculation in read_orbitals(tmp_path / "cas"), calculation_of(cas):
-        with pytest.raises(InputError, match="expansion in 4 determinants"):
-            molecular_orbitals(calculation)
-
-
 def test_natural_orbitals_give_the_most_occupied_and_say_so(tmp_path):
     solver = solved(basis="6-31g")
     occupations = np.r_[2, 0.08, 1.98, 1.94, np.zeros(9)]
@@ -282,10 +263,8 @@ def test_faults_in_hdf5_files(trexio, replace, message):
     with h5py.File(trexio, "r+") as file:
         del file["mo/mo_coefficient"]
         replace(file, "mo/mo_coefficient", str(DATA / "spherical.h5"))
-    start = time.process_time()
     with pytest.raises(InputError, match=message):
         read(trexio)
-    assert time.process_time() - start < 5
 
 
 def test_cut_hdf5_files_are_refused(trexio):

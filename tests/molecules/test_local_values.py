@@ -1,10 +1,8 @@
 """The trial function at given positions: against PySCF, and under all that must not change it."""
 
-import json
-
 import numpy as np
 import pytest
-from molecule_support import BARE, BENT, SHARED, from_file, solved
+from molecule_support import BARE, BENT, CASES, SHARED, from_file, solved
 from pyscf import gto, scf
 from scipy.spatial.transform import Rotation
 from support import molecule
@@ -63,8 +61,6 @@ def test_the_bare_determinant_is_pyscfs(keys):
     np.testing.assert_allclose(found.external, external, rtol=1e-12)
 
 
-VALUES = SHARED / "local_values.json"
-CASES = json.loads(VALUES.read_text())["cases"] if VALUES.exists() else {}
 PLAIN = [name for name, case in CASES.items() if not case["ecp"] and len(case["determinants"]) == 1]
 
 

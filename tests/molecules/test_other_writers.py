@@ -4,82 +4,87 @@ import json
 
 import numpy as np
 import pytest
-from molecule_support import SHARED, points
-from pyscf import gto, scf
+from molecule_integrals import energy_and_spin
+from molecule_support import BARE, CASES, SHARED, from_file, molecule_of, psi
+from support import assert_agrees, run
 
 from mpivmc.errors import InputError
-from mpivmc.systems.molecule.formats import read_orbitals
-from mpivmc.systems.molecule.orbitals import molecular_orbitals
-from mpivmc.systems.molecule.polynomials import solid_harmonics
+from mpivmc.systems.molecule.pseudopotential import radial
 
 INDEX = SHARED / "index.json"
 ROWS = json.loads(INDEX.read_text())["rows"] if INDEX.exists() else []
-ROWS = [row for row in ROWS if (SHARED / "files" / row["file"]).exists()]
+ROWS = {row["file"]: row for row in ROWS if (SHARED / "files" / row["file"]).exists()}
 pytestmark = pytest.mark.skipif(not ROWS, reason="other programs' files are not at hand")
 
 
-def refusal(row):
-    if "ECP" in row["quirk"].replace("not an ECP", ""):
-        return "pseudopotential"
-    if "expansion_energy" in row:
-        return "expansion in"
-    return "" if row["expected"].startswith("refuse") else None
+def lacks_its_potential(name):
+    return "unless the job gives the ECP" in ROWS[name]["expected"]
 
 
-def determinant_energy(orbitals):
-    """By PySCF's integrals, in a Cartesian basis that has a shell for each of ours."""
-    basis, atoms = orbitals.basis, orbitals.atoms
-    labels = [f"{'' if a.charge else 'ghost-'}{a.symbol}{k}" for k, a in enumerate(atoms)]
-    order = sorted(
-        range(len(basis.shells)), key=lambda k: (basis.shells[k][0], basis.shells[k].degree)
-    )
-    shells = {label: [] for label in labels}
-    for shell in (basis.shells[k] for k in order):
-        plain = shell.coefficients / gto.gto_norm(shell.degree, shell.exponents)
-        shells[labels[shell.centre]].append(
-            [shell.degree, *zip(shell.exponents, plain, strict=True)]
-        )
-    up, down = len(orbitals.up), len(orbitals.down)
-    mol = gto.M(
-        atom=list(zip(labels, basis.positions, strict=True)),
-        basis=shells, unit="bohr", cart=True, spin=up - down, verbose=0,
-    )  # fmt: skip
-    mol.nelec = up, down
-    change, ends = np.zeros((mol.nao, basis.size)), mol.ao_loc
-    for place, k in enumerate(order):
-        shell, start = basis.shells[k], basis.starts[k]
-        at = basis.positions[shell.centre] + points(5) / np.sqrt(shell.exponents.min())
-        polynomials = solid_harmonics(shell.l, shell.squares).T
-        theirs = mol.eval_gto("GTOval", at, shls_slice=(place, place + 1)) @ polynomials
-        scale = np.sum(basis.values(at)[:, start] * theirs[:, 0]) / np.sum(theirs[:, 0] ** 2)
-        change[ends[place] : ends[place + 1], start : start + shell.size] = scale * polynomials
-    densities = []
-    for own in orbitals.up, orbitals.down:
-        c = change @ orbitals.coefficients[own].T
-        densities.append(c @ np.linalg.solve(c.T @ mol.intor("int1e_ovlp") @ c, c.T))
-    return scf.UHF(mol).set(max_memory=0).energy_tot(np.array(densities))
+def system_of(name):
+    system = from_file(SHARED / "files" / name)
+    if lacks_its_potential(name):
+        system["pseudopotential"] = {"O": "ccecp", "H": "none"} if "mixed" in name else "ccecp"
+    return system
 
 
-@pytest.mark.parametrize("row", ROWS, ids=lambda row: row["file"])
-def test_each_is_read_or_refused(row):
-    path = SHARED / "files" / row["file"]
-    if (message := refusal(row)) is not None:
-        with pytest.raises(InputError, match=message or None):
-            molecular_orbitals(read_orbitals(path))
-        return
-    orbitals = molecular_orbitals(read_orbitals(path))
+@pytest.mark.parametrize("name", ROWS)
+def test_each_is_read_or_refused(name):
+    row = ROWS[name]
+    if row["expected"].startswith("refuse"):
+        message = r"add system\.pseudopotential" if lacks_its_potential(name) else None
+        with pytest.raises(InputError, match=message):
+            molecule_of(from_file(SHARED / "files" / name))
+        if message is None:
+            return
+    orbitals = molecule_of(system_of(name)).solution
     assert " ".join(atom.symbol for atom in orbitals.atoms) == row["atoms"]
     assert [len(orbitals.up), len(orbitals.down)] == row["electrons"]
     assert orbitals.basis.size == row["basis_functions"]
+    assert (orbitals.expansion is not None) == ("expansion_energy" in row)
     assert any("natural" in note for note in orbitals.notes) == ("no single" in row["expected"])
 
 
-# The integrals of zinc's h shells would take minutes.
-WITH_ENERGIES = [row for row in ROWS if refusal(row) is None and row["highest_l"] < 5]
+@pytest.mark.parametrize("name", [name for name, case in CASES.items() if name.endswith("cas")])
+def test_an_expansion_has_its_values(name):
+    case = CASES[name]
+    orbitals = molecule_of(from_file(SHARED / case["trexio"])).solution
+    first, second = (psi(orbitals, row["positions"]) for row in case["configurations"])
+    assert np.log(abs(first)) == pytest.approx(case["configurations"][0]["log_abs_psi"], abs=1e-10)
+    ratio = case["sign_second_over_first"] * np.exp(case["log_abs_psi_second_minus_first"])
+    assert second / first == pytest.approx(ratio, rel=1e-10)
+
+
+@pytest.mark.parametrize("format", ["molden", "trexio", "checkpoint"])
+@pytest.mark.parametrize("name", [name for name, case in CASES.items() if case["ecp"]])
+def test_a_potential_has_its_terms_and_local_values(name, format):
+    case = CASES[name]
+    system = molecule_of(system_of(case[format].removeprefix("files/")))
+    row, local = case["configurations"][0], 0.0
+    for centre, potential in zip(system.centres, system.pseudopotentials, strict=True):
+        rows = sorted(map(tuple, case["ecp_terms"][centre.species]))
+        np.testing.assert_allclose(potential.rows if potential else [], rows, rtol=1e-12)
+        distances = np.linalg.norm(np.subtract(row["positions"], centre.position), axis=1)
+        local += radial(potential.local, distances).sum() if potential else 0.0
+    assert local == pytest.approx(row["potential_parts"]["ecp_local"], abs=1e-10)
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("row", WITH_ENERGIES, ids=lambda row: row["file"])
-def test_each_has_its_energy(row):
-    orbitals = molecular_orbitals(read_orbitals(SHARED / "files" / row["file"]))
-    assert determinant_energy(orbitals) == pytest.approx(row["energy"], abs=1e-6)
+@pytest.mark.parametrize(
+    "name",  # the integrals of zinc's h shells would take minutes
+    [name for name, row in ROWS.items() if row["energy"] and row["highest_l"] < 5],
+)
+def test_each_has_its_energy(name):
+    energy, _ = energy_and_spin(molecule_of(system_of(name)).solution)
+    assert energy == pytest.approx(
+        ROWS[name].get("expansion_energy", ROWS[name]["energy"]), abs=1e-6
+    )
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    "name", ["pyscf_h2o_mixed.h5", "trexio_h2o_ccecp_g.h5", "trexio_h2o_champ.h5"]
+)
+def test_vmc_of_the_bare_determinant_gives_its_energy(name):
+    result = run(system_of(name), wavefunction=BARE, vmc={"samples": 2e6})
+    assert_agrees(result.vmc.energy, ROWS[name]["energy"], resolving=0.015)

@@ -5,13 +5,11 @@ symmetry of the SCF's determinant, determinants of other symmetries are absent, 
 symmetry ties have equal coefficients. The orbitals are natural ones, in which the fewest matter.
 """
 
-import math
 from typing import Any
 
 import numpy as np
 
 from ...errors import InputError
-from .determinants import MOST_DETERMINANTS
 
 _MOST_CYCLES = 100
 _DEGENERATE = 1e-4  # relative, between occupations or energies
@@ -32,12 +30,6 @@ def check_space(mol: Any, electrons: int, orbitals: int) -> None:
         raise InputError(
             f"wavefunction.active_space: the basis leaves room for {room} active orbitals, not "
             f"{orbitals}; take fewer, or a larger system.basis."
-        )
-    count = math.prod(math.comb(orbitals, (electrons + s) // 2) for s in (mol.spin, -mol.spin))
-    if count > MOST_DETERMINANTS:
-        raise InputError(
-            f"wavefunction.active_space: it has {count:,} determinants, and at most "
-            f"{MOST_DETERMINANTS:,} are solved for; take a smaller one."
         )
 
 

@@ -311,13 +311,8 @@ class MoleculeKeys(SystemKeys):
                 "wavefunction.orbitals", "is file, but there is no system.file; leave it out"
             )
         assert isinstance(trial, MoleculeWavefunction)
-        if trial.active_space and self.geometry is None:
-            raise Fault(
-                "wavefunction.active_space",
-                f"{_WITH_GEOMETRY}; leave it out, and the file's determinants are used",
-            )
-        if trial.active_space and trial.unrestricted:
-            raise Fault("wavefunction.unrestricted", "excludes an active_space; leave one out")
+        if trial.active_space:
+            self._check_active_space(*trial.active_space, trial.unrestricted)
         if trial.orbitals not in ("file", "hartree-fock"):
             from .inputs import blaming, has_pyscf
             from .library import check_functional
@@ -325,6 +320,24 @@ class MoleculeKeys(SystemKeys):
             with blaming("wavefunction.orbitals"):
                 if has_pyscf():
                     check_functional(trial.orbitals)
+
+    def _check_active_space(self, electrons: int, orbitals: int, unrestricted: bool) -> None:
+        from .determinants import MOST_DETERMINANTS
+
+        key = "wavefunction.active_space"
+        if self.geometry is None:
+            raise Fault(
+                key, f"{_WITH_GEOMETRY}; leave it out, and the file's determinants are used"
+            )
+        if unrestricted:
+            raise Fault("wavefunction.unrestricted", "excludes an active_space; leave one out")
+        up, down = (max(electrons + spin, 0) // 2 for spin in (self.spin, -self.spin))
+        if math.comb(orbitals, up) * math.comb(orbitals, down) > MOST_DETERMINANTS:
+            raise Fault(
+                key,
+                f"has over {MOST_DETERMINANTS:,} determinants, which is the most that are solved "
+                "for; take a smaller one",
+            )
 
 
 def _default_spin(atoms: list[Atom], electrons: int) -> int:

@@ -105,6 +105,9 @@ class Molecule(NuclearSystem):
             found = replace(found, notes=[*found.notes, _NO_EMPTY_ORBITALS])
         return replace(self, source=found)
 
+    def previewed(self, ansatz: Ansatz) -> Self:
+        return self if isinstance(self.source, Scf) else self.solve(ansatz)
+
     def groups(self) -> Tree:
         return self.solution.as_tree()
 

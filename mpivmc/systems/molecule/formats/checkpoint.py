@@ -35,15 +35,18 @@ def read_checkpoint(file: Contents) -> Calculation:
     mol, mo_coeff = file.texts("mol")[0], file.numbers(f"{group}/mo_coeff", *shape, -1)
     if group == "scf":
         return pyscf_calculation(mol, mo_coeff, file.numbers("scf/mo_occ", *shape))
+    cores, electrons = (
+        np.broadcast_to(file.integers(path, *(2,) * len(file.shape(path))), 2).tolist()
+        for path in ("mcscf/ncore", "mcscf/nelecas")
+    )
+    space = ActiveSpace(cores, electrons, int(file.integers("mcscf/ncas")))
     if vectors := _ci_vectors(file):
-        cores, electrons = (
-            np.broadcast_to(file.integers(path, *(2,) * len(file.shape(path))), 2).tolist()
-            for path in ("mcscf/ncore", "mcscf/nelecas")
-        )
-        space = ActiveSpace(cores, electrons, int(file.integers("mcscf/ncas")))
         return cas_calculation(mol, mo_coeff, space, vectors)
     occupations = file.numbers("mcscf/mo_occ", *shape)
-    return replace(pyscf_calculation(mol, mo_coeff, _whole(occupations, mol)), notes=(_NO_CI,))
+    ranks = np.argsort(np.argsort(-occupations.round(6), kind="stable"))
+    filled = 1.0 * (ranks < np.add(cores, electrons)[:, None])  # [spin, orbital]
+    found = pyscf_calculation(mol, mo_coeff, filled if ranks.ndim == 2 else filled.sum(axis=0))
+    return replace(found, notes=(_NO_CI,))
 
 
 def _ci_vectors(file: Contents) -> list[np.ndarray]:
@@ -56,16 +59,6 @@ def _ci_vectors(file: Contents) -> list[np.ndarray]:
     while (path := f"mcscf/ci__from_list__/{len(found):06d}") in file:
         found.append(file.numbers(path, -1, -1))
     return found
-
-
-def _whole(occupations: np.ndarray, mol: str) -> np.ndarray:
-    """Those of the determinant of the most occupied orbitals, with the molecule's own spin."""
-    if occupations.ndim > 1:
-        return occupations
-    stated = re.search(r'"spin": (-?\d{1,4})\b', mol)
-    electrons, spin = round(occupations.sum()), abs(int(stated[1])) if stated else 0
-    ranks = np.argsort(np.argsort(-occupations.round(6), kind="stable"))
-    return 1.0 * (ranks < (electrons + spin) // 2) + (ranks < (electrons - spin) // 2)
 
 
 def cas_calculation(

@@ -59,7 +59,7 @@ def charged_atom(label: str, charge: float) -> Atom:
 
 def without_core(atom: Atom, core: int) -> Atom:
     """Of a file that states cores too. Some writers take them off the charges, and some do not."""
-    if not atom.charge or core == atom.core:
+    if not atom.charge or core in (0, atom.core):
         return atom
     if atom.core or not 0 < core < atom.charge:
         raise InputError(
