@@ -25,9 +25,9 @@ def in_pyscf(orbitals):
     up, down = len(orbitals.up), len(orbitals.down)
     mol = gto.M(
         atom=list(zip(labels, basis.positions, strict=True)),
-        basis=shells, unit="bohr", cart=True, spin=up - down, verbose=0, ecp=ecp,
+        basis=shells, unit="bohr", cart=True, spin=None, verbose=0, ecp=ecp,
     )  # fmt: skip
-    mol.nelec = up, down
+    mol.charge, mol.nelec = int(orbitals.charges.sum()) - up - down, (up, down)
     change, ends = np.zeros((mol.nao, basis.size)), mol.ao_loc
     for place, k in enumerate(order):
         shell, start = basis.shells[k], basis.starts[k]

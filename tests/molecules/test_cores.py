@@ -97,7 +97,7 @@ def test_the_rest_of_an_nwchem_input_is_passed_over():
         ("END\n", "", "has no END"),
         ("O nelec 2\n", "", "add a line 'O nelec N'"),
         ("O nelec 2", "O nelec 8", "cannot have a core of 8"),
-        ("O nelec 2", "O-ccECP GEN 2 1", "line 7: .* neither a core nor a channel"),
+        ("O nelec 2", "O-ccECP GEN 2 1", "line 8: .* neither a core nor a channel"),
         ("O ul\n", "", "a term comes before its channel"),
         ("O S", "O ul", "O ul comes twice"),
         ("2 13.65512  85.86406\n", "", "has no terms"),

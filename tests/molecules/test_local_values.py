@@ -61,21 +61,38 @@ def test_the_bare_determinant_is_pyscfs(keys):
     np.testing.assert_allclose(found.external, external, rtol=1e-12)
 
 
-PLAIN = [name for name, case in CASES.items() if not case["ecp"] and len(case["determinants"]) == 1]
+# A Molden file holds no expansion, and C2's checkpoint a longer one than the reference.
+READABLE = [
+    (name, format)
+    for name in CASES
+    for format in ("molden", "trexio", "checkpoint")
+    if not name.endswith("cas") or format == "trexio" or (name, format) == ("be_cas", "checkpoint")
+]
 
 
 @pytest.mark.skipif(not CASES, reason="the reference files are not at hand")
-@pytest.mark.parametrize("format", ["molden", "trexio", "checkpoint"])
-@pytest.mark.parametrize("name", PLAIN)
+@pytest.mark.parametrize(
+    ("name", "format"),  # each kind of trial function and Hamiltonian takes a kernel of its own
+    [
+        pytest.param(
+            name, format, marks=[pytest.mark.long] * (bool(CASES[name]["ecp"]) or "cas" in name)
+        )
+        for name, format in READABLE
+    ],
+)
 def test_reference_values(name, format):
-    rows = CASES[name]["configurations"]
-    job = {"system": from_file(SHARED / CASES[name][format]), "wavefunction": BARE}
+    case, rows = CASES[name], CASES[name]["configurations"]
+    named = {"pseudopotential": case["ecp"]} if case["ecp"] and format == "molden" else {}
+    job = {"system": from_file(SHARED / case[format], **named), "wavefunction": BARE}
     found = mpivmc.evaluate(job, [row["positions"] for row in rows])
+    nonlocal_part = found.terms.get("nonlocal", 0.0)
+    expected = [row["potential_parts"]["ecp_nonlocal"] for row in rows]
+    np.testing.assert_allclose(nonlocal_part, expected, rtol=0, atol=1e-8)
     for ours, key in [
         (found.log_psi, "log_abs_psi"),
         (found.gradient, "gradient_log_psi"),
         (found.kinetic, "kinetic"),
-        (found.external + found.repulsion, "potential"),
+        (found.external + found.repulsion + nonlocal_part, "potential"),
         (found.local_energy, "local_energy"),
     ]:
         np.testing.assert_allclose(ours, [row[key] for row in rows], rtol=0, atol=1e-8, err_msg=key)

@@ -1,4 +1,4 @@
-"""A list of determinants as a program wrote it, before repeats are summed and small ones dropped.
+"""A list of determinants as a program wrote it, before the small ones are dropped.
 
     D = sum over k of c_k det(up_k) det(down_k)
 

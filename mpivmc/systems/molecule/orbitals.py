@@ -64,7 +64,7 @@ class MolecularOrbitals:
         return replace(found, up=up, down=down)
 
     def cut(self, cutoff: float) -> "MolecularOrbitals":
-        """With repeated determinants summed, and those below the cutoff dropped."""
+        """With the determinants tied into functions, and those below the cutoff dropped."""
         if not isinstance(self.expansion, Determinants):
             return self
         kept = configurations(*self.expansion, cutoff)

@@ -135,7 +135,7 @@ def calculation_of(solver: Any) -> Calculation:
     else:
         found = pyscf_calculation(mol, mo_coeff, np.array(solver.mo_occ))
     unconverged = _UNCONVERGED.format("CAS calculation" if is_cas else "SCF")
-    return replace(found, notes=(unconverged,) * (not np.all(solver.converged)))
+    return replace(found, notes=(unconverged,) * (not np.all(getattr(solver, "converged", True))))
 
 
 def _expansion_of(solver: Any) -> tuple[ActiveSpace, list[np.ndarray], list[np.ndarray] | None]:

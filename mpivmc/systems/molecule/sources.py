@@ -2,7 +2,6 @@
 
 import functools
 import hashlib
-import math
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
@@ -121,11 +120,11 @@ def orbitals_fingerprint(orbitals: MolecularOrbitals) -> str:
 
 
 def _marks_of_expansion(orbitals: MolecularOrbitals) -> list[float]:
-    """The spread of the coefficients, and ln |D| at one point, where their signs show."""
+    """The spread of the coefficients; and how their terms interfere at a few points, by sign."""
     determinants, up = orbitals.determinants.largest(1000), len(orbitals.up)
-    count = up + len(orbitals.down)
-    offsets = np.sin(np.square(np.arange(1.0, 3 * count + 1))).reshape(count, 3)
-    values = orbitals.basis.values(np.resize(orbitals.positions, (count, 3)) + offsets)
-    products = determinants.products(*np.split(values @ orbitals.coefficients.T, [up]))
-    c = determinants.coefficients
-    return [round(float(np.sum(c**4)), 3), round(math.log(abs(c @ products) + 1e-300), 1)]
+    count, c, interference = up + len(orbitals.down), determinants.coefficients, 0.0
+    for offsets in np.sin(np.square(np.arange(1.0, 24 * count + 1))).reshape(8, count, 3):
+        values = orbitals.basis.values(np.resize(orbitals.positions, (count, 3)) + offsets)
+        terms = c * determinants.products(*np.split(values @ orbitals.coefficients.T, [up]))
+        interference += abs(terms.sum()) / (np.linalg.norm(terms) or 1.0)
+    return [round(float(np.sum(c**4)), 3), round(float(interference), 2)]

@@ -5,22 +5,24 @@ from __future__ import annotations
 import functools
 import math
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from ...records import Tree
 from ...wavefunction.ansatz import Ansatz
+from ...wavefunction.blocks import Block
 from ...wavefunction.configurations import Configurations
 from ...wavefunction.particles import Centre
 from ..base import PlacedAtom
 from ..grids import Box, DensityGrid, rounded
-from ..nuclear import NuclearSystem
-from .cusps import correct
+from .cusps import Corrected, correct
 from .orbitals import MolecularOrbitals, molecular_orbitals
 from .pseudopotential import Pseudopotential
+from .rotations import rotation_blocks
 from .scf import Scf
 from .start import Start, fragments_of
+from .valence import ValenceSystem
 
 if TYPE_CHECKING:
     from ...wavefunction.factors import Factor
@@ -41,7 +43,7 @@ _NO_EMPTY_ORBITALS = (
 
 
 @dataclass(frozen=True)
-class Molecule(NuclearSystem):
+class Molecule(ValenceSystem):
     source: MolecularOrbitals | Scf = field(compare=False)  # an `Scf` until it is solved
 
     @classmethod
@@ -130,9 +132,26 @@ class Molecule(NuclearSystem):
         from .gaussians import gaussians
 
         own = self.solution
-        corrected = correct(own.basis, own.cusp_charges, own.cusp_radii * ansatz.cusp_correction)
-        up, down = own.in_use
-        return gaussians(corrected, own.coefficients[up], own.coefficients[down]), Unity()
+        up, down = (own.coefficients[numbers] for numbers in own.in_use)
+        return gaussians(self._corrected(ansatz), up, down), Unity()
+
+    def _corrected(self, ansatz: Ansatz) -> Corrected:
+        own = self.solution
+        return correct(own.basis, own.cusp_charges, own.cusp_radii * ansatz.cusp_correction)
+
+    def orbital_blocks(self, ansatz: Ansatz) -> list[Block]:
+        """The rotations are known once the expansion is solved for and cut."""
+        if not ansatz.optimize_orbitals or isinstance(self.source, Scf):
+            return []
+        is_cut = self.source.expansion is None or self.configurations is not None
+        return rotation_blocks(self.source) if is_cut else []
+
+    def rotations(self, ansatz: Ansatz, parameters: Any, orbitals: Any) -> Any:
+        from .rotation_derivatives import rotations
+
+        if not ansatz.optimize_orbitals:
+            return None
+        return rotations(self.solution, self._corrected(ansatz), orbitals, parameters)
 
     def orbital_cost(self, ansatz: Ansatz) -> float:
         return self.solution.basis.size * (2.0 + 0.2 * max(map(len, self.solution.in_use)))

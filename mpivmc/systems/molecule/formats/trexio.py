@@ -113,12 +113,13 @@ def _occupations(file: Contents, spins: np.ndarray) -> np.ndarray:
 
 
 def _states(file: Contents, spins: np.ndarray) -> tuple[Determinants, ...]:
-    """A determinant is a string of bits for each spin. All the states share the list."""
+    """A determinant is a string of bits for each spin. The states share a list, with repeats."""
     count = int(file.integers("determinant/determinant_num"))
     if not 0 < count <= MOST_DETERMINANTS:
         raise InputError(f"it has {count:,} determinants, not 1 to {MOST_DETERMINANTS:,}")
     words = file.integers("determinant/determinant_list", count * 2 * -(-len(spins) // 64))
-    up, down = (_filled(words.reshape(count, 2, -1)[:, s], spins, s) for s in (0, 1))
+    distinct, places = np.unique(words.reshape(count, 2, -1), axis=0, return_inverse=True)
+    up, down = (_filled(distinct[:, spin], spins, spin) for spin in (0, 1))
     listed = [up.shape[1], down.shape[1]]
     if "electron/electron_up_num" in file and (stated := _electrons(file)) != listed:
         raise InputError(
@@ -130,7 +131,8 @@ def _states(file: Contents, spins: np.ndarray) -> tuple[Determinants, ...]:
     paths = [_COEFFICIENTS]
     while (path := f"{_COEFFICIENTS}_state_{len(paths)}") in file:
         paths.append(path)
-    return tuple(Determinants.of(up, down, file.numbers(path, count)) for path in paths)
+    sums = (np.bincount(places.ravel(), file.numbers(path, count)) for path in paths)
+    return tuple(Determinants.of(up, down, coefficients) for coefficients in sums)
 
 
 def _filled(words: np.ndarray, spins: np.ndarray, spin: int) -> np.ndarray:
