@@ -2,12 +2,11 @@
 
 import random
 import shutil
-import subprocess
-import sys
 
 import h5py
 import pytest
-from support import DATA, MPIEXEC, assert_same_bits, contents, dot, run, write_job
+from kills import survive_kills
+from support import DATA, assert_same_bits, contents, dot, run
 
 import mpivmc
 
@@ -20,62 +19,10 @@ JOB = {
     "checkpoint": {"every": 0},
 }
 
-# Rank 0 kills itself a random time after some checkpoints, or when one is half written.
-SELF_KILLING = """
-import os, signal, sys, threading
-from mpivmc.cli import main
-from mpivmc.storage import atomic
-
-writes, delay, torn = int(sys.argv[1]), float(sys.argv[2]), sys.argv[3] == "True"
-replace, fsync = atomic.replace, os.fsync
-
-def die():
-    os.kill(os.getpid(), signal.SIGKILL)
-
-def counted(path, content):
-    global writes
-    writes -= 1
-    if writes == 0 and torn:
-        os.fsync = lambda file: (os.ftruncate(file, len(content) // 2), die())
-    elif writes == 0:
-        threading.Timer(delay, die).start()
-    replace(path, content)
-
-atomic.replace = counted
-sys.exit(main(["run", "job.yaml"]))
-"""
-
 
 @pytest.mark.parametrize("kills", [6, pytest.param(30, marks=pytest.mark.long)])
 def test_kills_at_random_moments_change_no_bit(tmp_path, kills):
-    job, chance = write_job(tmp_path / "job.yaml", **JOB), random.Random(kills)
-    blocks = count_blocks(job, tmp_path / "unbroken.h5")
-    stages = set()
-    for kill in range(kills):
-        writes = max(int(chance.uniform(0.6, 1.1) * blocks / kills), 2) if kill else 25
-        fate = writes, chance.uniform(0, 0.02), kill % 2 == 1
-        killed = subprocess.run(
-            [MPIEXEC, "-n", str(1 + kill % 3), sys.executable, "-c", SELF_KILLING, *map(str, fate)],
-            cwd=tmp_path,
-            capture_output=True,
-        )
-        result = mpivmc.load(tmp_path / "job.h5")
-        assert killed.returncode != 0 and result.status == "unfinished"
-        stages.add("dmc" if result.dmc else "vmc" if result.vmc else "optimize")
-    assert stages == {"optimize", "vmc", "dmc"}
-    mpivmc.run(job, tmp_path / "job.h5", quiet=True)
-    assert_same_bits(tmp_path / "job.h5", tmp_path / "unbroken.h5")
-    assert not list(tmp_path.glob(".*"))
-
-
-def count_blocks(job, output):
-    from mpivmc.storage import atomic
-
-    with pytest.MonkeyPatch.context() as patch:
-        usual, writes = atomic.replace, []
-        patch.setattr(atomic, "replace", lambda *both: writes.append(usual(*both)))
-        mpivmc.run(job, output, quiet=True)
-    return len(writes)
+    assert survive_kills(tmp_path, JOB, kills, first=25)[1] == {"optimize", "vmc", "dmc"}
 
 
 SMALL = {"vmc": {"samples": 2e3}, "dmc": {"walkers": 16, "samples": 1e3, "time_steps": [0.1, 0.05]}}
