@@ -6,6 +6,7 @@ import numpy as np
 
 from ..ensembles.rank_state import GROUPS, RankState, add_by_group
 from ..optimize import moments
+from ..optimize.phases import folded, snapshots_at
 from ..optimize.responses import Objective, Snapshots
 from ..parallel.tally import Shapes, Tally
 from ..sampling.columns import LOG_PSI
@@ -38,7 +39,7 @@ class Probing:
         for crowd, own in zip(crowds, noise, strict=True):
             seeds = np.random.SeedSequence(rank.seed, spawn_key=(_DISPLACEMENTS, *self.key, crowd))
             np.random.default_rng(seeds).standard_normal(out=own)
-        return snapshots.random_gradients(np.concatenate(noise), self.kinetic)
+        return folded(snapshots.random_gradients(np.concatenate(noise), self.kinetic))
 
 
 @dataclass(frozen=True)
@@ -58,12 +59,10 @@ class Survey:
         crowds, together = rank.ensembles[self.ensemble], _SAMPLES_AT_ONCE // WIDTH
         for start in range(0, len(crowds), together):
             stop = min(start + together, len(crowds))
-            snapshots = Snapshots(rank.sampler, crowds.positions.part(start, stop), self.free)
+            snapshots = snapshots_at(rank.sampler, crowds.positions.part(start, stop), self.free)
             numbers = range(crowds.first + start, crowds.first + stop)
-            o, responses = (
-                snapshots.log_derivatives,
-                self.probing.responses(rank, numbers, snapshots),
-            )
+            o = folded(snapshots.log_derivatives)
+            responses = self.probing.responses(rank, numbers, snapshots)
             tally.add("survey", np.stack([o, o**2, responses**2], axis=2).sum(axis=1))
 
 
@@ -101,7 +100,9 @@ class SampleDerivatives(WalkTask):
             add_by_group(tally, "gradient", first, np.concatenate(sums))
 
     def _take_in(self, rank: RankState, crowds: range, positions: LaneArray) -> np.ndarray:
-        snapshots = Snapshots(rank.sampler, positions.reshaped(-1, positions.shape[2]), self.free)
+        snapshots = snapshots_at(
+            rank.sampler, positions.reshaped(-1, positions.shape[2]), self.free
+        )
         energy, o = snapshots.energy - self.reference, snapshots.log_derivatives
         weight = snapshots.weights(self.probing.kinetic)
         of_variance, responses = self.probing.objective == "variance", None
@@ -109,7 +110,8 @@ class SampleDerivatives(WalkTask):
             responses = self.probing.responses(rank, crowds, snapshots)
         if self.scales is not None and responses is not None:
             mean, *spreads = self.scales
-            for name, values, spread in zip(PRODUCTS, (o - mean, responses), spreads, strict=True):
+            both = folded(o) - mean, responses
+            for name, values, spread in zip(PRODUCTS, both, spreads, strict=True):
                 rows = values.reshape(-1, len(self.free))
                 moments.add_products(rank.counts[name], weight.ravel(), rows, spread)
 

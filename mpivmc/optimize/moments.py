@@ -43,7 +43,13 @@ def walker_sums(
 
     Returns [crowd, lane, sum, 1 + parameter]: the weighted sums of 1 and E times (1, O). With `d`,
     for the variance, those of E^2 times (1, O) follow, and of 1 and E times (1, D).
+    Where they are complex, E times O is Re(E O*), and all else takes their real parts.
     """
+    if np.iscomplexobj(energy):
+        sums = walker_sums(weight, energy.real, log_derivatives.real, d)
+        if d is None:
+            sums[:, :, 1, 1:] += ((weight * energy.imag)[..., None] * log_derivatives.imag).sum(1)
+        return sums
     powers = np.stack([weight, weight * energy, weight * energy**2], axis=1).transpose(0, 3, 1, 2)
 
     def times(count: int, values: np.ndarray) -> np.ndarray:

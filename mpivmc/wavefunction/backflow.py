@@ -11,6 +11,7 @@ This moves the nodes, which no Jastrow factor can. The derivatives follow Kwon, 
 from typing import Any, NamedTuple
 
 from ..simd import (
+    Complex,
     LaneArray,
     Mask,
     Real,
@@ -19,7 +20,6 @@ from ..simd import (
     dot,
     identity_like,
     outer,
-    splat,
     zeros_like,
 )
 from . import terms
@@ -45,6 +45,7 @@ class Backflow(NamedTuple):
     jacobian: LaneArray  # [a, i]: d x_a / d r_i
     quasi_laplacian: LaneArray  # of x_a, over all electrons
     log_gradients: LaneArray  # grad D / D, complex if D is
+    laplacian: LaneArray  # [1]: (Laplacian of D) / D, likewise
 
     def rebuild(self, electrons: Electrons) -> None:
         self.f.tabulate_all(electrons)
@@ -119,20 +120,24 @@ class Backflow(NamedTuple):
 
     def differentiate(self, electrons: Electrons, gradient: LaneArray) -> Real:
         """The chain rule: fills in grad ln|D|, and returns Re[(Laplacian of D) / D]."""
-        slater, whole, laplacian = self.slater, self.log_gradients, splat(0.0)
+        slater, whole, laplacian = self.slater, self.log_gradients, zeros_like(self.laplacian[0])
         self.hessian.prepare_hessian(slater)
         for i in range(electrons.number):
             whole[i] = zeros_like(whole[i])
         for a in range(electrons.number):
             force = slater.whole_gradient(a, a)
             curvature = self.hessian.by_quasi(slater, self.quasi, self.jacobian, a)
-            laplacian += (dot(force, self.quasi_laplacian[a]) + curvature).real
+            laplacian += dot(force, self.quasi_laplacian[a]) + curvature
             for i in range(electrons.number):
                 whole[i] += force @ self.jacobian[a, i]
         for i in range(electrons.number):
             gradient[i] = whole[i].real
-            laplacian += self.hessian.by_electron(slater, self.jacobian, whole[i], i).real
-        return laplacian
+            laplacian += self.hessian.by_electron(slater, self.jacobian, whole[i], i)
+        self.laplacian[0] = laplacian
+        return laplacian.real
+
+    def whole_laplacian(self) -> Complex:
+        return self.laplacian[0]
 
     def phase_gradient(self, i: int) -> Vector:
         return self.log_gradients[i].imag
@@ -140,10 +145,14 @@ class Backflow(NamedTuple):
     def add_log_derivatives(self, electrons: Electrons) -> None:
         self.slater.add_log_derivatives_at(self.quasi)
         self.rotations.add_rotations(self.slater, self.quasi, electrons.number)
+        self.add_displacements(electrons, 1.0)
+
+    def add_displacements(self, electrons: Electrons, unit: complex) -> None:
+        """Adds Re(unit O) of each coefficient of f and g."""
         centres = self.g.centres
         for i in range(electrons.number):
             r = electrons.position[i]
-            force = self.slater.whole_gradient(i, i).real * centres.core_cutoff(r)[0]
+            force = (unit * self.slater.whole_gradient(i, i)).real * centres.core_cutoff(r)[0]
             for j in range(electrons.number):
                 if j != i:
                     channel, s = electrons.channel(i, j), self.f.pair_powers(electrons, i, j).value
@@ -182,4 +191,5 @@ def backflow(
         LaneArray(count, count, of=vector * 2),
         LaneArray(count, of=vector),
         LaneArray(count, of=vector, is_complex=system.is_complex),
+        LaneArray(1, is_complex=system.is_complex),
     )

@@ -129,23 +129,32 @@ class DeterminantSum(NamedTuple):
 
     def differentiate(self, electrons: Electrons, gradient: LaneArray) -> Real:
         """Fills in grad ln|D| for each electron, and returns Re[(Laplacian of D) / D]."""
-        laplacian = splat(0.0)
         for i in range(electrons.number):
             gradient[i] = self.log_gradient(i, i)
-            for j in range(self.orbital_count(i)):
-                laplacian += (self.rows.laplacian[i, j] * self.cofactor(i, j)).real
-        return laplacian
+        return self.whole_laplacian().real
 
-    def add_log_derivatives_at(self, positions: LaneArray) -> None:
-        """After `differentiate`."""
-        table, dilation = self.table, splat(0.0)
-        for i in range(table.matrix.shape[0]):
-            dilation += dot(positions[i], self.whole_gradient(i, i).real)
-        self.orbitals.add_dilation(dilation)
-        reciprocal = table.reciprocal[self.spin_of(0)]
+    def whole_laplacian(self) -> Complex:
+        """(Laplacian of D) / D. This and all that follows need the cofactors of `differentiate`."""
+        total = zeros_like(self.rows.value[0])
+        for i in range(self.table.matrix.shape[0]):
+            for j in range(self.orbital_count(i)):
+                total += self.rows.laplacian[i, j] * self.cofactor(i, j)
+        return total
+
+    def add_amplitudes(self, unit: complex) -> None:
+        """Adds Re(unit O) of each."""
+        table = self.table
+        factor = unit * table.reciprocal[self.spin_of(0)]
         for k in range(self.slots.size):
             function = self.functions.bilinear(k + 1, table.minors, table.minors)
-            self.log_derivatives[self.slots[k]] += (function * reciprocal).real
+            self.log_derivatives[self.slots[k]] += (function * factor).real
+
+    def add_log_derivatives_at(self, positions: LaneArray) -> None:
+        dilation = splat(0.0)
+        for i in range(self.table.matrix.shape[0]):
+            dilation += dot(positions[i], self.whole_gradient(i, i).real)
+        self.orbitals.add_dilation(dilation)
+        self.add_amplitudes(1.0)
 
     def add_log_derivatives(self, electrons: Electrons) -> None:
         self.add_log_derivatives_at(electrons.position)
