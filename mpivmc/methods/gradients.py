@@ -114,6 +114,10 @@ class SampleDerivatives(WalkTask):
             for name, values, spread in zip(PRODUCTS, both, spreads, strict=True):
                 rows = values.reshape(-1, len(self.free))
                 moments.add_products(rank.counts[name], weight.ravel(), rows, spread)
+            if rank.sampler.is_nonlocal and not of_variance:
+                elements, differences = snapshots.nonlocal_differences(self.probing.kinetic)
+                rows = differences.reshape(-1, len(self.free))
+                moments.correct_products(rank.counts["hessian"], elements.ravel(), rows, spreads[1])
 
         def by_crowd(values: np.ndarray) -> np.ndarray:
             return values.reshape(len(crowds), -1, *values.shape[1:])

@@ -92,6 +92,11 @@ def quadratic_model(
     typical = max(float(np.median(curvatures / (variances + added))), least_curvature)
     np.fill_diagonal(overlap, variances + added)
     np.fill_diagonal(hessian, curvatures + typical * added)
+    # A nonlocal term's noise can outweigh the curvature in a direction that is barely sampled.
+    for boost in 10.0 ** np.arange(1, 13):
+        if _is_positive(hessian):
+            break
+        np.fill_diagonal(hessian, curvatures + typical * boost * added)
 
     gradients = np.vstack([found.gradient, found.fluctuations])
     steps = -np.linalg.solve(hessian, gradients.T).T
@@ -110,6 +115,14 @@ def quadratic_model(
         noise_spread=float(np.sqrt(2) * np.linalg.norm(chance - np.diag(np.diag(chance)))),
         noise_reach=float(np.linalg.norm([region.reach(step) for step in steps[1:]])),
     )
+
+
+def _is_positive(matrix: np.ndarray) -> bool:
+    try:
+        np.linalg.cholesky(matrix)
+    except np.linalg.LinAlgError:
+        return False
+    return True
 
 
 def _robust_mixing(products: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ O, G and D are those of `responses`, E is the local energy, and d a deviation fr
 
 The gradients are exact. The Hessians leave out the terms of Umrigar and Filippi (2005) that hold
 dE, which vanish at an eigenstate, and in return are positive for any samples. That of the energy is
-2 <dO (H - E) dO>, integrated by parts.
+2 <dO (H - E) dO>, integrated by parts, and a nonlocal term adds to it with either sign.
 """
 
 from dataclasses import dataclass
@@ -67,20 +67,34 @@ def no_products(parameters: int) -> np.ndarray:
 
 
 def add_products(
-    products: np.ndarray, weight: np.ndarray, values: np.ndarray, spreads: np.ndarray
+    products: np.ndarray,
+    weight: np.ndarray,
+    values: np.ndarray,
+    spreads: np.ndarray,
+    first: float = 1.0,
 ) -> None:
-    """Adds the weighted outer products of (1, values[sample] / spreads), as integers."""
+    """Adds the weighted outer products of (first, values[sample] / spreads), as integers."""
     rows = np.empty((len(values), 1 + len(spreads)))
-    rows[:, 0] = _UNITS_PER_SPREAD
+    rows[:, 0] = first * _UNITS_PER_SPREAD
     np.multiply(values, _UNITS_PER_SPREAD / spreads, out=rows[:, 1:])
     # A rare huge sample shrinks as a whole, so that what cancels in it still does.
     largest = np.maximum(rows.max(axis=1), -rows.min(axis=1))
-    rows *= np.minimum(np.sqrt(weight), _LARGEST / largest)[:, None]
+    rows *= np.minimum(np.sqrt(weight), _LARGEST / np.maximum(largest, 1e-100))[:, None]
     np.rint(rows, out=rows)
     lower = np.tri(rows.shape[1], dtype=bool)
     for start in range(0, len(rows), _ROWS_AT_ONCE):
         some = rows[start : start + _ROWS_AT_ONCE]
         products += (some.T @ some)[lower].astype(np.int64)
+
+
+def correct_products(
+    products: np.ndarray, weight: np.ndarray, values: np.ndarray, spreads: np.ndarray
+) -> None:
+    """Adds a further term for samples that are already counted. Its weights have either sign."""
+    for sign in 1, -1:
+        chosen, part = sign * weight > 0, np.zeros_like(products)
+        add_products(part, sign * weight[chosen], values[chosen], spreads, first=0.0)
+        products += sign * part
 
 
 def derivatives(
