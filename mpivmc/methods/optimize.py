@@ -20,7 +20,7 @@ from typing import Annotated
 import numpy as np
 
 from ..ensembles.rank_state import clone, collect_counts
-from ..errors import NotFinite
+from ..errors import InputError, NotFinite
 from ..optimize.moments import derivatives
 from ..optimize.search import FIRST_CAUTION, Measurement, Problem, Search
 from ..optimize.steps import METHODS
@@ -45,6 +45,7 @@ from .warm_up import MAIN, WarmUpState
 _TRUSTED = "trusted"
 _BLOCK_SECONDS = 0.04  # for one crowd
 _BLOCK_NUMBERS = 2**19  # the log-derivatives of one walker in a block, which bounds the memory
+MOST_PARAMETERS = 6000  # with amplitudes and rotations. Their matrices take 56 P^2 bytes
 
 
 @dataclass
@@ -86,6 +87,19 @@ class OptimizeStage:
         self._unfixed = np.flatnonzero([b.name not in self._keys.fixed for b in self._blocks])
         self._positive = np.array([block.positive for block in self._blocks], bool)
         self._moves_nodes = np.array([block.moves_nodes for block in self._blocks], bool)
+        self._check_size()
+
+    def _check_size(self) -> None:
+        names = [self._blocks[slot].name for slot in self._unfixed]
+        amplitudes, rotations = names.count("determinants"), names.count("orbitals")
+        if len(names) > MOST_PARAMETERS and amplitudes + rotations:
+            raise InputError(
+                f"optimize: there are {len(names):,} parameters, with {amplitudes:,} amplitudes "
+                f"and {rotations:,} rotations, and the limit is {MOST_PARAMETERS:,}. They would "
+                f"need {56 * len(names) ** 2 / 1e9:.1f} GB on each rank. Raise "
+                "wavefunction.determinant_cutoff, take a smaller basis, or list determinants or "
+                "orbitals in optimize.fixed."
+            )
 
     @property
     def _iterations(self) -> int:
