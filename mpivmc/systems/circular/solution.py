@@ -46,7 +46,7 @@ def solve(
     frequency, quanta, state = spectrum.frequency, level.quanta, level.state
     if ansatz.active_space is not None:
         frequency *= swelling(spectrum.electrons, 2, spectrum.stiffness)
-        quanta, state = _in_active_space(spectrum, spin, momentum, frequency, ansatz)
+        quanta, state = in_active_space(spectrum, spin, momentum, frequency, ansatz)
     determinants, used = cut(state, ansatz.determinant_cutoff)
     if determinants and spectrum.electrons == 2 and ansatz.active_space is None:
         determinants = _as_one_function(determinants)
@@ -54,7 +54,7 @@ def solve(
     return Solution(momentum, frequency, quanta[used], approach, "\n".join(warnings)), determinants
 
 
-def _in_active_space(
+def in_active_space(
     spectrum: Spectrum, spin: int, momentum: int, frequency: float, ansatz: Ansatz
 ) -> tuple[np.ndarray, State]:
     """At a fixed L, the field's term in L is a constant, and is left out."""
