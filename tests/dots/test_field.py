@@ -111,7 +111,7 @@ def test_the_spectrum_has_the_known_crossings(tmp_path):
 
 
 def test_a_state_that_is_lowest_only_between_two_fields_is_found(tmp_path):
-    scan = {"system.field": [0, 0.5, 1, 5.5, 6], "system.angular_momentum": [0, -1, -2]}
+    scan = {"system.field": [0.1, 0.5, 1, 5.5, 6], "system.angular_momentum": [0, -1, -2]}
     system = dot(2, omega=3, material="GaAs")
     run(system, tmp_path / "scan", sampling=DOUBLE, vmc={"samples": 1e5}, scan=scan)
     *_, first, second = script("spectrum", tmp_path / "scan")
