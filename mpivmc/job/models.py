@@ -9,7 +9,7 @@ from ..keys.faults import Fault, listing
 from ..keys.section import Section, inapplicable
 from ..keys.values import choose
 from ..systems import kinds
-from ..systems.keys import SystemKeys
+from ..systems.keys import SystemKeys, WavefunctionKeys
 from .sections import COMMON, SECTIONS, STAGES
 
 # Values as the user wrote them, by dotted key. A stage's bare name says whether it runs, and a key
@@ -48,12 +48,20 @@ def read_sections(given: Given, folder: Path) -> dict[str, Any]:
     for name, model in models_of(kind).items():
         for key in keys[name]:
             _check_declared(kind, name, key)
-        if name in STAGES and not stages:
-            optimises = sections["wavefunction"].needs_optimising and "optimize" not in given
-            stages = ["optimize"] * optimises + ["vmc"]
+        if name == STAGES[0]:
+            stages = _stages(stages, sections["wavefunction"], "optimize" in given)
         if name not in STAGES or name in stages:
             sections[name] = model.read(keys[name], folder=folder, **sections)
     return sections
+
+
+def _stages(named: list[str], trial: WavefunctionKeys, names_optimize: bool) -> list[str]:
+    """Those that run, given those that the job switches on."""
+    if not named:
+        return ["optimize"] * (trial.needs_optimising and not names_optimize) + ["vmc"]
+    if trial.system.electrons == 1 and not trial.effective_groups and named != ["optimize"]:
+        return [stage for stage in named if stage != "optimize"]  # so that a scan may include it
+    return named
 
 
 def read_value(key: str, given: Given) -> Any:

@@ -149,8 +149,7 @@ class Optimize(Section):
                     "optimize.fixed", f"this trial function has no {name}; it has {present}"
                 )
 
-        # A lone electron has no pairs, so its energy does not depend on beta.
-        effective = set(groups) - ({"beta"} if self._context["system"].electrons == 1 else set())
+        effective = self._context["wavefunction"].effective_groups
         if not effective:
             raise Fault("optimize", "this trial function has no free parameter; remove the stage")
         if effective <= set(self.fixed):

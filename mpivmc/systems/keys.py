@@ -130,6 +130,11 @@ class WavefunctionKeys(Section):
         }
         return tuple(group for group in present if present[group])
 
+    @property
+    def effective_groups(self) -> set[str]:
+        """Those that the energy depends on. A lone electron has no pairs, and no use for beta."""
+        return set(self.parameter_groups) - ({"beta"} if self.system.electrons == 1 else set())
+
     def fill_defaults(self) -> None:
         """The system is asked only for what is lacking, since it may have to read a file."""
         system = self.system

@@ -1,6 +1,8 @@
 """The stored layout: old formats open and resume, and a file with a field changed does not."""
 
 import dataclasses
+import importlib
+import inspect
 import json
 import re
 import shutil
@@ -13,9 +15,7 @@ from support import DATA, ROOT, assert_agrees, dot, run
 
 import mpivmc
 from mpivmc.driver.calculation import State
-from mpivmc.hartree_fock.solution import HartreeFock
 from mpivmc.records import fields_of
-from mpivmc.systems.molecule.orbitals import StoredMolecule
 from mpivmc.systems.trap.solution import Outline, Solution
 
 # Commit 9e3914c wrote these. Never write them anew: later formats get files of their own.
@@ -170,5 +170,16 @@ def test_the_manual_states_the_layout():
     assert dict(layout(State, "state/")).items() <= stated.items()
     assert dict(layout(Outline, "state/trap/")).items() <= stated.items()
     assert dict(layout(Solution, "state/trap_orbitals/")).items() <= stated.items()
-    assert stated["state/molecule/"] == set(fields_of(StoredMolecule))
-    assert stated["state/hartree_fock/"] == set(fields_of(HartreeFock))
+    for record in stored_records():
+        assert set(fields_of(record)) in stated.values(), f"no row for {record.__name__}"
+
+
+def stored_records():
+    """Every record of the package that names its stored fields."""
+    for path in (ROOT / "mpivmc").rglob("*.py"):
+        if 'Stored("' in path.read_text() and path.stem != "records":
+            name = ".".join(path.relative_to(ROOT).with_suffix("").parts)
+            for kind in vars(importlib.import_module(name)).values():
+                if dataclasses.is_dataclass(kind) and kind.__module__ == name:  # noqa: SIM102
+                    if 'Stored("' in inspect.getsource(kind):
+                        yield kind

@@ -124,3 +124,15 @@ def test_overrides_narrow_replace_or_remove_a_scan():
 def test_bad_scans(axes, message):
     with pytest.raises(InputError, match=message):
         scan(axes)
+
+
+def test_one_electron_with_nothing_to_optimise_stays_in_a_scan():
+    job = {
+        "system": {"kind": "atom"},
+        "wavefunction": {"orbitals": "hartree-fock", "jastrow": "flexible"},
+        "optimize": {},
+        "dmc": {},
+        "scan": {"system.element": ["H", "He"]},
+    }
+    stages = [point.job.stages for point in scan_points(read_job(job))]
+    assert stages == [("dmc",), ("optimize", "dmc")]
