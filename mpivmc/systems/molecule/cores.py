@@ -59,7 +59,7 @@ def _hidden_cores(calculation: Calculation) -> list[int]:
 
     Even STO-2G has a quarter of a 1s electron's density at the nucleus; a valence orbital, none.
     """
-    basis, filled = calculation.basis, calculation.occupations > 0.5
+    basis, filled = calculation.basis, np.abs(calculation.occupations) > 0.5
     orbitals = calculation.orbitals[filled] if filled.any() else calculation.orbitals
     densities = np.square(basis.values(basis.positions) @ orbitals.T).sum(axis=1)
     return [
