@@ -5,7 +5,7 @@ symmetry of the SCF's determinant, determinants of other symmetries are absent, 
 symmetry ties have equal coefficients. The orbitals are natural ones, in which the fewest matter.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,11 @@ _SPLIT = (
 )
 
 
+class _Levels(NamedTuple):
+    orbitals: np.ndarray  # [function, orbital]
+    levels: np.ndarray  # [orbital]: an energy or an occupation, by which degeneracy shows
+
+
 def check_space(mol: Any, electrons: int, orbitals: int) -> None:
     room = mol.nao - (mol.nelectron - electrons) // 2
     if orbitals > room:
@@ -37,42 +42,34 @@ def solve_space(scf: Any, electrons: int, orbitals: int, relax: bool) -> tuple[A
     """The finished CASCI object, and warnings. If they may `relax`, the orbitals are CASSCF's."""
     from pyscf import mcscf
 
-    final = _of_pure_spin(mcscf.CASCI(scf, orbitals, electrons))
-    final.fcisolver.set(conv_tol=1e-13, lindep=1e-18, max_cycle=300)
-    active = slice(final.ncore, final.ncore + orbitals)
     order = np.argsort(-scf.mo_occ, kind="stable")
-    coefficients, energies = np.array(scf.mo_coeff)[:, order], scf.mo_energy[order]
-    levels, filled = energies.copy(), int(np.count_nonzero(scf.mo_occ))
+    canonical = _Levels(np.array(scf.mo_coeff)[:, order], scf.mo_energy[order])
+    symmetry = _symmetry(scf.mol, canonical.orbitals, scf.mo_occ[order])
+
+    def prepared(method: Any) -> Any:
+        solver = _of_pure_spin(method(scf, orbitals, electrons))
+        solver.fcisolver.wfnsym = symmetry
+        return solver
+
+    core, filled = (scf.mol.nelectron - electrons) // 2, int(np.count_nonzero(scf.mo_occ))
+    active, relax = slice(core, core + orbitals), relax and orbitals < len(order)
+    starts = [canonical]  # the better where a bond is broken
     if relax and filled < active.stop:
-        density = _empty_density(scf.mol, coefficients, energies, active.start, filled)
-        coefficients[:, filled:], levels[filled:] = _natural(
-            scf.mol, coefficients[:, filled:], density
-        )
-        order_of_empty = filled + _whole_sets_first(levels[filled:], active.stop - filled)
-        coefficients[:, filled:], levels[filled:] = (
-            coefficients[:, order_of_empty],
-            levels[order_of_empty],
-        )
+        starts.append(_correlating(scf.mol, canonical, active, filled))
+    tried = [(prepared(mcscf.CASCI).run(start.orbitals), start.levels) for start in starts]
+    first, levels = min(tried, key=lambda pair: pair[0].e_tot)
     edges = [k for k in (active.start, active.stop) if 0 < k < len(levels)]
     notes = [_SPLIT] * any(_degenerate(levels[k - 1], levels[k]) for k in edges)
-
-    final.fcisolver.wfnsym = _symmetry(scf, coefficients, scf.mo_occ[order])
     if relax:
-        first = _of_pure_spin(mcscf.CASSCF(scf, orbitals, electrons))
-        first.set(chkfile=None, conv_tol=1e-8, max_cycle_macro=_MOST_CYCLES)
-        first.fcisolver.wfnsym = final.fcisolver.wfnsym
-        first.kernel(coefficients)
-        coefficients, notes = (
-            np.array(first.mo_coeff),
-            notes + [_UNCONVERGED] * (not first.converged),
-        )
-    else:
-        first = final.run(coefficients)
+        options = {"chkfile": None, "conv_tol": 1e-8, "max_cycle_macro": _MOST_CYCLES}
+        first = prepared(mcscf.CASSCF).run(first.mo_coeff, **options)
+        notes += [_UNCONVERGED] * (not first.converged)
+
+    coefficients, final = np.array(first.mo_coeff), prepared(mcscf.CASCI)
     density = first.fcisolver.make_rdm1(first.ci, orbitals, first.nelecas)
-    coefficients[:, active] = _natural(scf.mol, coefficients[:, active], density)[0]
-    final.ci = None
-    final.kernel(coefficients)
-    _check_spin(final)
+    coefficients[:, active] = _natural(scf.mol, coefficients[:, active], density).orbitals
+    final.fcisolver.set(conv_tol=1e-13, lindep=1e-18, max_cycle=300)  # so that ties show
+    _check_spin(final.run(coefficients))
     return final, notes
 
 
@@ -100,29 +97,31 @@ def _representations(mol: Any, orbitals: np.ndarray) -> np.ndarray:
     return symm.label_orb_symm(mol, mol.irrep_id, mol.symm_orb, orbitals)
 
 
-def _symmetry(scf: Any, orbitals: np.ndarray, occupations: np.ndarray) -> int:
-    return int(np.bitwise_xor.reduce(_representations(scf.mol, orbitals)[occupations == 1]))
+def _symmetry(mol: Any, orbitals: np.ndarray, occupations: np.ndarray) -> int:
+    return int(np.bitwise_xor.reduce(_representations(mol, orbitals)[occupations == 1]))
 
 
-def _empty_density(
-    mol: Any, orbitals: np.ndarray, energies: np.ndarray, core: int, filled: int
-) -> np.ndarray:
-    """Where pairs of active electrons go in second order, as a matrix over the empty orbitals.
+def _correlating(mol: Any, canonical: _Levels, active: slice, filled: int) -> _Levels:
+    """With the natural empty orbitals of the active electrons' pairs, to second order.
 
-    The lowest empty orbitals are too diffuse to correlate anything, and CASSCF would stall on them.
+    The lowest empty orbitals are often too diffuse to correlate anything, and CASSCF would stall.
     """
     from pyscf import ao2mo
 
-    gaps = np.maximum(energies[filled:] - energies[core:filled, None], 0.05)
-    integrals = ao2mo.general(
-        mol, [orbitals[:, core:filled], orbitals[:, filled:]] * 2, compact=False
-    )
+    (orbitals, energies), own = canonical, slice(active.start, filled)
+    gaps = np.maximum(energies[filled:] - energies[own, None], 0.05)
+    integrals = ao2mo.general(mol, [orbitals[:, own], orbitals[:, filled:]] * 2, compact=False)
     amplitudes = (integrals / np.add.outer(gaps.ravel(), gaps.ravel())).reshape(-1, gaps.shape[1])
-    return amplitudes.T @ amplitudes
+    empty, occupations = _natural(mol, orbitals[:, filled:], amplitudes.T @ amplitudes)
+    order = _whole_sets_first(occupations, active.stop - filled)
+    return _Levels(
+        np.hstack([orbitals[:, :filled], empty[:, order]]),
+        np.concatenate([energies[:filled], occupations[order]]),
+    )
 
 
-def _natural(mol: Any, orbitals: np.ndarray, density: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The mixtures of orbitals[function, orbital] that the density's falling eigenvalues fill."""
+def _natural(mol: Any, orbitals: np.ndarray, density: np.ndarray) -> _Levels:
+    """The mixtures of the orbitals that the density's falling eigenvalues fill."""
     mixed, occupations = np.empty_like(orbitals), np.empty(len(density))
     representations = _representations(mol, orbitals)
     for each in np.unique(representations):
@@ -130,7 +129,7 @@ def _natural(mol: Any, orbitals: np.ndarray, density: np.ndarray) -> tuple[np.nd
         occupations[own], vectors = np.linalg.eigh(density[np.ix_(own, own)])
         mixed[:, own] = _aligned(mol, orbitals[:, own] @ vectors, occupations[own])
     order = np.argsort(-occupations, kind="stable")
-    return mixed[:, order], occupations[order]
+    return _Levels(mixed[:, order], occupations[order])
 
 
 def _aligned(mol: Any, orbitals: np.ndarray, occupations: np.ndarray) -> np.ndarray:

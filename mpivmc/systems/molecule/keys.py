@@ -54,7 +54,7 @@ def _rows(value: object) -> str:
 
 
 def _name(value: object) -> str:
-    if not re.fullmatch(r"[a-z0-9][a-z0-9 ()*+,._-]{0,79}", name := str(value).strip().lower()):
+    if not re.fullmatch(r"[a-z0-9][a-z0-9 ()*+,.@_-]{0,79}", name := str(value).strip().lower()):
         raise ValueError(f"must be a name that PySCF knows, not {quote(value)}")
     return name
 

@@ -30,8 +30,8 @@ def require_pyscf(task: str = "solving for a geometry's orbitals", otherwise: st
 
 def _load(loader: Callable[[str, str], Any], name: str, symbol: str) -> Any:
     """None for a name that PySCF does not know."""
-    if os.path.isfile(name):  # PySCF would read that file, and may evaluate parts of it
-        raise InputError(f"{name} is also the name of a file here; rename that file")
+    if os.path.isfile(stem := name.partition("@")[0]):  # PySCF may evaluate parts of that file
+        raise InputError(f"{stem} is also the name of a file here; rename that file")
     return _remembered(loader, name, symbol)
 
 
@@ -40,7 +40,7 @@ def _remembered(loader: Callable[[str, str], Any], name: str, symbol: str) -> An
     try:
         with warnings.catch_warnings(action="ignore"):  # its advice is to install more
             return loader(name, symbol)
-    except (RuntimeError, KeyError, OSError, ValueError, TypeError):
+    except (RuntimeError, KeyError, OSError, ValueError, TypeError, AssertionError):
         return None
 
 
@@ -84,6 +84,7 @@ def _has_basis(name: str, symbol: str) -> bool:
 
 def _core_of_basis(name: str, symbol: str) -> int | None:
     """The electrons that it has no functions for; None if it lacks some, but does not tell."""
+    name = name.partition("@")[0]  # what follows says how many shells of each l to keep
     letters = re.sub("[-_ ]", "", name)
     family = _FAMILY.fullmatch(letters)
     if found := _load(require_pyscf().gto.basis.load_ecp, family[1] if family else name, symbol):
