@@ -73,7 +73,7 @@ class Job:
     def warnings(self) -> list[str]:
         """What the user should know of a job that can be run all the same."""
         raw = (
-            "The trial function's coefficients are all still zero, so its VMC energy is poor and "
+            "The trial function's coefficients are not optimised, so its VMC energy is poor and "
             "its DMC slow. Add 'optimize:' to the job, or a wavefunction.start_from."
         )
         return self.system.warnings + [raw] * (
