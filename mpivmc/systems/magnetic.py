@@ -1,4 +1,4 @@
-"""A uniform magnetic field along z, in the symmetric gauge about a centre c:
+"""A uniform magnetic field along z, in the symmetric gauge about the system's middle c:
 
     (p + A)^2 / 2 = p^2 / 2 + omega_c l / 2 + omega_c^2 rho^2 / 8,    A = omega_c z x (r - c) / 2
 
@@ -11,6 +11,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 if TYPE_CHECKING:
     from .hamiltonian import Term
@@ -32,8 +34,16 @@ class MagneticField:
         """In the order of `term_names`."""
         from .magnetic_terms import Constant, orbital_terms
 
-        orbital = orbital_terms(self.cyclotron, centre) if self.cyclotron else ()
+        turn = self.vector_potential(np.eye(len(centre))).T
+        orbital = orbital_terms(turn, centre) if self.cyclotron else ()
         return orbital if self.zeeman is None else (*orbital, Constant(self.zeeman))
+
+    def vector_potential(self, offsets: np.ndarray) -> np.ndarray:
+        """A at offsets[..., axis] from the centre."""
+        potential = np.zeros(offsets.shape)
+        if self.cyclotron:
+            potential[..., :2] = offsets[..., 1::-1] * [-self.cyclotron / 2, self.cyclotron / 2]
+        return potential
 
     def angular_momentum(self, terms: Mapping[str, Any]) -> Any:
         """The mean total l, from the mean of each term by name. None without a field."""

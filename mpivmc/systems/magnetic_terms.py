@@ -51,9 +51,7 @@ class Constant(NamedTuple):
         return splat(self.amount)
 
 
-def orbital_terms(cyclotron: float, centre: tuple[float, ...]) -> tuple[Term, Term]:
-    """The paramagnetic and the diamagnetic term."""
-    turn = np.zeros((len(centre),) * 2)
-    turn[0, 1], turn[1, 0] = -cyclotron / 2, cyclotron / 2
+def orbital_terms(turn: np.ndarray, centre: tuple[float, ...]) -> tuple[Term, Term]:
+    """The paramagnetic and the diamagnetic term, for A = turn @ (r - centre)."""
     gauge = Gauge(Table([centre]), Table(turn.reshape(1, -1)))
     return Paramagnetic(gauge), External(gauge)

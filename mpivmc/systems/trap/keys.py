@@ -12,18 +12,17 @@ from ...errors import InputError
 from ...keys.faults import Fault, quote
 from ...keys.section import DERIVED, Only, Section
 from ...keys.values import FileName, Number, Scale, Spelled, between, named_numbers, whole
-from ...units import Units
 from ..dot.keys import shell_sizes
-from ..keys import Interaction, Spin, SystemKeys, WavefunctionKeys, hund_spin, tidy
+from ..keys import ExpandedWavefunctionKeys, Interaction, Spin, WavefunctionKeys, hund_spin, tidy
+from ..magnetic_keys import MagneticKeys
 from .file_units import ENERGIES, ENERGY_SYNONYMS, LENGTH_SYNONYMS, LENGTHS
 from .formula import RESERVED, parse
+from .limits import MOST_FOR_CIRCLES, MOST_MOMENTUM, MOST_ORBITALS
 
 if TYPE_CHECKING:
     from ...records import Tree
     from .potentials import Source
-    from .system import Trap
-
-MATERIALS = {"GaAs": (0.067, 12.4), "Si": (0.19, 11.7)}  # effective mass, permittivity
+    from .system import Setting, Trap
 
 _FORMULA = Only(lambda keys: isinstance(keys.potential, str), "applies only to a formula", {})
 _GRID = Only(lambda keys: isinstance(keys.potential, GridFile), "applies only to a grid")
@@ -50,14 +49,6 @@ Omegas = Annotated[tuple[Scale, ...], AfterValidator(_one_for_each_axis)]
 Interval = Annotated[tuple[Number, Number], AfterValidator(_rising)]
 
 
-class Material(Section):
-    """A semiconductor with one isotropic band."""
-
-    mass: Annotated[float, between(1e-3, 100)] = Field(description="In electron masses")
-    permittivity: Annotated[float, between(0.1, 1e5)] = Field(description="Relative to the vacuum")
-    g: Number | None = Field(None, description="The g-factor, which matters only in a field")
-
-
 class Window(Section):
     """The part of a grid to keep, in the job's unit of length."""
 
@@ -82,7 +73,7 @@ class GridFile(Section):
     window: Window | None = Field(None, description="The part of the grid to keep")
 
 
-class TrapWavefunction(WavefunctionKeys):
+class TrapWavefunction(ExpandedWavefunctionKeys):
     orbitals: Annotated[
         Literal["hartree-fock", "restricted", "one-electron"],
         Spelled(hf="hartree-fock", uhf="hartree-fock", rhf="restricted", oscillator="one-electron"),
@@ -107,8 +98,50 @@ class TrapWavefunction(WavefunctionKeys):
         has_envelope = self.jastrow != "none" and self.system.has_repulsion
         return super().parameter_groups + ("envelope",) * has_envelope
 
+    @property
+    def has_determinants(self) -> bool:
+        """A field or an angular momentum may bring several of its own accord."""
+        assert isinstance(self.system, TrapKeys)
+        turns = bool(self.system.field) or self.system.angular_momentum is not None
+        return turns or self.active_space is not None
 
-class TrapKeys(SystemKeys):
+    @property
+    def has_many_parameters(self) -> bool:
+        return self.has_expansions or self.active_space is not None
+
+    @model_validator(mode="after")
+    def _check_determinants(self) -> Self:
+        if self.optimize_orbitals:
+            raise Fault(
+                "wavefunction.optimize_orbitals",
+                "is not offered for a trap, whose orbitals are solved on a mesh with no spare ones "
+                "to rotate into; remove it, and use an active_space or backflow",
+            )
+        if self.determinant_cutoff is not None and not self.has_determinants:
+            problem = "has nothing to cut without an active_space; add one, or remove this key"
+            raise Fault("wavefunction.determinant_cutoff", problem)
+        if self.active_space is not None:
+            try:
+                self._check_size(*self.active_space)
+            except InputError as error:
+                raise Fault("wavefunction.active_space", str(error)) from None
+        return self
+
+    def _check_size(self, electrons: int, orbitals: int) -> None:
+        from ...ci.spaces import check_size
+
+        system, core = self.system, (self.system.electrons - electrons) // 2
+        if not system.has_repulsion:
+            raise InputError("needs electrons that repel, since others need no mixture; remove it")
+        if core + orbitals > MOST_ORBITALS:
+            raise InputError(
+                f"has {core + orbitals} orbitals with the core's, and a trap's limit is "
+                f"{MOST_ORBITALS}; use fewer"
+            )
+        check_size(orbitals, system.up - core, system.down - core)
+
+
+class TrapKeys(MagneticKeys):
     """Electrons in any trap."""
 
     noun = "a trap"
@@ -127,9 +160,6 @@ class TrapKeys(SystemKeys):
     constants: Annotated[dict[str, float], named_numbers(), _FORMULA] = Field(
         {}, description="The formula's named numbers"
     )
-    material: Annotated[Literal["GaAs", "Si"], Spelled(silicon="Si")] | Material | None = Field(
-        None, description="Puts the job and its output in meV and nm"
-    )
     softening: Annotated[float, between(0, 1e6)] = Field(
         0.0, description="The length s in the repulsion 1 / sqrt(r^2 + s^2), which 1D needs"
     )
@@ -146,14 +176,16 @@ class TrapKeys(SystemKeys):
 
     @classmethod
     def claims(cls, keys: Mapping[str, Any]) -> bool:
-        own = {"potential", "constants", "material", "softening"}
+        own = {
+            "potential",
+            "constants",
+            "material",
+            "softening",
+            "field",
+            "angular_momentum",
+            "zeeman",
+        }
         return bool(own & keys.keys()) or isinstance(keys.get("omega"), list | tuple)
-
-    @property
-    def units(self) -> Units:
-        if isinstance(self.material, Material):
-            return Units.of_material(self.material.mass, self.material.permittivity)
-        return Units.of_material(*MATERIALS[self.material]) if self.material else Units()
 
     @property
     def label(self) -> str:
@@ -166,7 +198,7 @@ class TrapKeys(SystemKeys):
         else:
             details = [f"{name} = {value:g}" for name, value in list(self.constants.items())[:4]]
         material = f" in {self.material}" * isinstance(self.material, str)
-        return self.labelled(f"{self.dimensions}D trap{material}", *details)
+        return self.labelled(f"{self.dimensions}D trap{material}", *details, *self.magnetic_details)
 
     @property
     def warnings(self) -> list[str]:
@@ -218,6 +250,8 @@ class TrapKeys(SystemKeys):
         if self.dimensions == 1 and self.has_repulsion and not self.softening:
             problem = "is needed in 1D, where the bare repulsion has no finite mean"
             raise Fault("system.softening", f"{problem}; give the wire's width, as in 0.25")
+        if self.angular_momentum is not None:
+            self._check_momentum(self.angular_momentum)
         for name in self.constants:
             if name in RESERVED or not name.isidentifier():
                 problem = "is taken" if name in RESERVED else "is not a name of letters and digits"
@@ -228,6 +262,16 @@ class TrapKeys(SystemKeys):
                 raise Fault("system.potential", problem)
             self._or_fault(parse, self.potential, self.dimensions, self.constants)
         return self
+
+    def _check_momentum(self, momentum: int) -> None:
+        if max(self.up, self.down) > MOST_FOR_CIRCLES:
+            problem = (
+                f"can be chosen for at most {MOST_FOR_CIRCLES} electrons of one spin in a trap"
+            )
+            raise Fault("system.angular_momentum", f"{problem}; remove it")
+        if abs(momentum) > MOST_MOMENTUM * self.electrons:
+            problem = f"may be at most {MOST_MOMENTUM} for each electron in a trap"
+            raise Fault("system.angular_momentum", f"{problem}; choose a smaller one")
 
     def check_wavefunction(self, trial: WavefunctionKeys) -> None:
         if trial.jastrow != "none" and not self.interaction:
@@ -257,17 +301,27 @@ class TrapKeys(SystemKeys):
     def _surveyed(self) -> Trap:
         from .system import surveyed
 
-        return self._or_fault(surveyed, self._source(), *self._electrons())
+        trap = self._or_fault(surveyed, self._source(), self._setting())
+        if self.angular_momentum is not None and not trap.outline.is_circular:
+            problem = "is conserved only in a circular trap, and this potential is not circular"
+            raise Fault("system.angular_momentum", f"{problem}; remove it")
+        return trap
 
     def restore(self, groups: Tree) -> Trap:
         from .system import restored
 
-        return restored(self._source(find_file=False), *self._electrons(), groups)
+        return restored(self._source(find_file=False), self._setting(), groups)
 
-    def _electrons(self) -> tuple[int, int, bool, float]:
-        return self.up, self.down, self.interaction, self.softening / self.units.length
+    def _setting(self) -> Setting:
+        from .system import Setting
+
+        electrons = self.up, self.down, self.interaction, self.softening / self.units.length
+        return Setting(*electrons, self.magnetic, self.angular_momentum)
 
     def _source(self, find_file: bool = True) -> Source:
+        return self._potential(find_file)._replace(cyclotron=abs(self.magnetic.cyclotron))
+
+    def _potential(self, find_file: bool) -> Source:
         from .potentials import FileSource, Source
 
         if isinstance(grid := self.potential, GridFile):

@@ -1,4 +1,4 @@
-"""The kinetic energy and the repulsion, as they act on functions on a mesh."""
+"""The kinetic energy, a magnetic field and the repulsion, as they act on functions on a mesh."""
 
 import math
 from collections.abc import Callable
@@ -53,6 +53,29 @@ class Kinetic:
         return _along_axes(list(self._modes), amplitudes)
 
 
+class Magnetic:
+    """A . p + A^2 / 2 on functions[orbital, *nodes], for A = omega_c z x (r - centre) / 2."""
+
+    def __init__(self, mesh: Mesh, cyclotron: float, centre: np.ndarray) -> None:
+        stencil = np.zeros(max(*mesh.shape, _REACH + 1))
+        for k in range(1, _REACH + 1):
+            stencil[k] = (-1) ** k / k * math.comb(2 * _REACH, _REACH - k)
+        stencil /= math.comb(2 * _REACH, _REACH)
+        self._momenta = [
+            -1j * linalg.toeplitz(stencil[:count], -stencil[:count]) / step
+            for count, step in zip(mesh.shape[:2], mesh.spacing, strict=False)
+        ]
+        x, y = (mesh.points[..., axis] - centre[axis] for axis in range(2))
+        self.potential = np.array([-y, x]) * cyclotron / 2  # [axis, *nodes]
+        self.diamagnetic = (self.potential**2).sum(axis=0) / 2
+
+    def __call__(self, functions: np.ndarray) -> np.ndarray:
+        total = self.diamagnetic * functions
+        for axis, momentum in enumerate(self._momenta):
+            total = total + self.potential[axis] * _along(axis + 1, momentum, functions)
+        return total
+
+
 class Convolution:
     """The sum over nodes of k(r - r') q(r'), by FFTs on a box so large that no images meet."""
 
@@ -69,6 +92,8 @@ class Convolution:
 
     def __call__(self, charges: np.ndarray) -> np.ndarray:
         """For charges[function, *nodes]. Going axis by axis spares the padding's empty lines."""
+        if np.iscomplexobj(charges):
+            return self(charges.real) + 1j * self(charges.imag)
         last = len(self._nodes)
         waves = fft.rfft(charges, self._padded[-1])
         for axis in range(last - 1, 0, -1):

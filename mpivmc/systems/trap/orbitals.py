@@ -42,17 +42,17 @@ from .tables import COMPENSATION, LOCALISATION, TILT, Tables
 
 @component
 class Ratios(NamedTuple):
-    """The orbitals over their envelope. That of a spin's only electron is 1."""
+    """The orbitals over their envelope. They may be complex."""
 
     frame: Table
     coefficients: Table
-    spans: Table  # [spin]: its first function, and their number
+    spans: Table  # [spin]: its first function, their number, and whether it is the constant 1
 
     def needs_laplacians(self) -> bool:
         return True
 
     def evaluate(self, r: Vector, spin: int, rows: Rows, slot: int) -> None:
-        if self.spans[spin, 1] == 1:
+        if self.spans[spin, 2]:
             rows.value[0], rows.laplacian[slot, 0] = splat(1.0), splat(0.0)
             rows.gradient[slot, 0] = zeros_like(r)
             return
@@ -223,10 +223,13 @@ class Singlet(NamedTuple):
 def on_lanes(system: Particles, tables: Tables, parameters: Parameters) -> tuple[Ratios, Factor]:
     """The orbitals over their envelope, and the envelope."""
     frame = spline_frame(tables.low, tables.spacing, tables.logarithms.shape[1:])
-    first_down = len(tables.ratios) - system.down
-    ratios = Ratios(
-        frame, Table(tables.ratios), Table([[0, system.up], [first_down, system.down]], int)
-    )
+    spans = [(0, system.up), (len(tables.ratios) - system.down, system.down)]
+    if (determinants := system.configurations) is not None:
+        spans = [(0, each.max(initial=-1) + 1) for each in (determinants.up, determinants.down)]
+    constant = [
+        count == 1 and np.allclose(tables.ratios[first], 1, 0, 1e-9) for first, count in spans
+    ]
+    ratios = Ratios(frame, Table(tables.ratios), Table(np.column_stack([spans, constant]), int))
 
     def samples() -> Samples:
         slots = system.electrons + 1

@@ -47,6 +47,7 @@ class Source(NamedTuple):
     constants: tuple[tuple[str, float], ...] = ()
     omegas: tuple[float, ...] = ()
     file: FileSource | None = None
+    cyclotron: float = 0.0  # without its sign
 
     def program(self) -> Program:
         if self.omegas:

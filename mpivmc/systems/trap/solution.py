@@ -7,14 +7,19 @@ from typing import Annotated
 import numpy as np
 
 from ...records import Stored
+from ...wavefunction.ansatz import Ansatz
+from ...wavefunction.configurations import Configurations
+from .circles import Basis, circular_basis, symmetry_centre
 from .grid import GridPotential
 from .hartree_fock import State
+from .limits import MOST_FOR_CIRCLES
 from .mesh import Mesh
+from .mixture import Wish, general_basis, mixture, plan, suggested_momentum
 from .pair import PairTerm
 from .potentials import Nodes, Source, read
 from .search import Filling, lowest_state
 from .survey import Survey, survey
-from .tables import Tables, slowest_time, starting_points, tabulate
+from .tables import Tables, slowest_time, starting_points, tabulate, tabulate_mixture
 from .wells import Wells, find_wells
 
 _SAFELY_BOUND = 8  # level spacings below the rim, where an orbital has died away long before it
@@ -29,6 +34,9 @@ class Outline:
     wells: Annotated[Wells, Stored("wells")]
     grid: Annotated[Nodes | None, Stored("grid")]
     warnings: Annotated[str, Stored("warnings")]  # one on each line
+    # Only with a field or an angular momentum:
+    gauge_centre: Annotated[np.ndarray | None, Stored("gauge_centre")] = None
+    is_circular: Annotated[bool | None, Stored("is_circular")] = None
 
 
 @dataclass(frozen=True)
@@ -38,17 +46,33 @@ class Solution:
     starts: Annotated[np.ndarray, Stored("starts")]  # [electron, draw, axis]
     relaxation_time: Annotated[float, Stored("relaxation_time")]
     corners: Annotated[np.ndarray, Stored("corners")]  # of a box that holds the density
+    mixture_energy: Annotated[float | None, Stored("ci_energy")] = None
+    momentum: Annotated[int | None, Stored("angular_momentum")] = None
+    determinants: Annotated[Configurations | None, Stored("determinants")] = None
+
+    def reversed(self) -> "Solution":
+        """The complex conjugate, which serves the opposite field and angular momentum."""
+        determinants = self.determinants
+        return replace(
+            self,
+            tables=replace(self.tables, ratios=self.tables.ratios.conj()),
+            momentum=self.momentum and -self.momentum,
+            determinants=determinants and replace(determinants, weight=determinants.weight.conj()),
+        )
 
 
 @functools.lru_cache(maxsize=2)
 def _surveyed(source: Source) -> tuple[Survey, Nodes | None]:
     nodes = read(source)[0] if source.file else None
-    return survey(nodes.potential(source.units) if nodes else source.program(), source.units), nodes
+    found = survey(nodes.potential(source.units) if nodes else source.program(), source.units)
+    return found.in_field(source.cyclotron) if source.cyclotron else found, nodes
 
 
 @functools.lru_cache(maxsize=32)
-def _lowest_state(source: Source, filling: Filling) -> tuple[Mesh, State]:
-    return lowest_state(_surveyed(source)[0], filling)
+def _lowest_state(
+    source: Source, filling: Filling, centre: tuple[float, ...]
+) -> tuple[Mesh, State]:
+    return lowest_state(replace(_surveyed(source)[0], gauge_centre=np.array(centre)), filling)
 
 
 @functools.lru_cache(maxsize=2)
@@ -60,8 +84,17 @@ def outline(source: Source, filling: Filling) -> tuple[Survey, Outline]:
     (found, nodes), warnings = _surveyed(source), []
     level = filling.guessed_level(found)
     mesh = found.mesh_around(found.below_rim(level))
+    wells, centre, is_circular = find_wells(found, mesh), None, None
+    if source.cyclotron or filling.momentum is not None:
+        axis = symmetry_centre(found, found.below_rim(level))
+        wells = wells if axis is None else Wells(axis[None], np.zeros(1))
+        centre, is_circular = wells.centres.mean(axis=0), axis is not None
+        found = replace(found, gauge_centre=centre)
     if level > found.rim - _SAFELY_BOUND * found.quantum:
-        warnings += _edge_warnings(found, *_lowest_state(source, filling))
+        any_momentum = replace(filling, momentum=None)
+        warnings += _edge_warnings(
+            found, *_lowest_state(source, any_momentum, (*found.gauge_centre,))
+        )
     if isinstance(found.potential, GridPotential):
         assert nodes is not None
         if (misfit := nodes.misfit(found.potential, found.units, level)) > 1e-3 * found.quantum:
@@ -74,14 +107,14 @@ def outline(source: Source, filling: Filling) -> tuple[Survey, Outline]:
             f"The potential is singular at {found.units.show_point(pole)}, where it rises without "
             "bound. The errors may be understated if electrons come near; min(...) can cap it."
         )
-    return found, Outline(found.lengths, find_wells(found, mesh), nodes, "\n".join(warnings))
+    return found, Outline(found.lengths, wells, nodes, "\n".join(warnings), centre, is_circular)
 
 
 def _edge_warnings(found: Survey, mesh: Mesh, state: State) -> list[str]:
     if not isinstance(found.potential, GridPotential):
         return []
     outside = found.potential.beyond(mesh.points).any(axis=-1)
-    beyond = state.filling * sum((orbitals[:, outside] ** 2).sum() for orbitals in state.sets)
+    beyond = state.filling * sum((abs(orbitals[:, outside]) ** 2).sum() for orbitals in state.sets)
     warning = (
         f"The orbitals reach the grid's edge, which is lowest at "
         f"{found.units.show_point(found.rim_point)}: {beyond:.1g} electrons lie beyond it, where a "
@@ -90,27 +123,68 @@ def _edge_warnings(found: Survey, mesh: Mesh, state: State) -> list[str]:
     return [warning] * bool(beyond > _MOST_BEYOND)
 
 
-def solve(
-    source: Source, filling: Filling, orbitals: str, pair: PairTerm, wells: Wells
-) -> Solution:
-    """`orbitals` is the job's key."""
-    hartree_fock, restricted = orbitals != "one-electron", orbitals == "restricted"
-    found, repel = _surveyed(source)[0], filling.repel and hartree_fock
-    mesh, state = _lowest_state(source, replace(filling, repel=repel, restricted=restricted))
-    level = max(levels[-1] for levels in state.levels)
+def solve(source: Source, filling: Filling, ansatz: Ansatz, pair: PairTerm) -> Solution:
+    """For a field that is not negative."""
+    (found, known), hartree_fock = outline(source, filling), ansatz.orbitals != "one-electron"
+    filling = replace(filling, restricted=ansatz.orbitals == "restricted", screened=hartree_fock)
+    wish = Wish(ansatz.active_space, ansatz.determinant_cutoff)
+    if known.is_circular and max(filling.counts) <= MOST_FOR_CIRCLES:
+        if filling.momentum is None:
+            filling = replace(filling, momentum=suggested_momentum(found, filling))
+        core, count = plan(filling, 2, wish.active_space)
+        return _mixed(found, circular_basis(found, filling, count), filling, core, wish, pair)
+
+    repel, pair_term = filling.repel and hartree_fock, pair if filling.repel else None
+    mesh, state = _lowest_state(source, replace(filling, repel=repel), (*found.gauge_centre,))
+    # In a field, no one determinant has a singlet's phase, nor a triplet's as well as J needs it.
+    if wish.active_space or (source.cyclotron and filling.repel and sum(filling.counts) == 2):
+        core, count = plan(filling, mesh.dimensions, wish.active_space)
+        basis = general_basis(found, filling, mesh, state, count)
+        return _mixed(found, basis, filling, core, wish, pair, known.wells)
+
+    level = state.highest
     if filling.repel and not repel:  # the Jastrow factor will spread them
         level = max(level, found.below_rim(filling.guessed_level(found)))
-    starts, tables = (
-        starting_points(mesh, state),
-        tabulate(found, mesh, state, pair if filling.repel else None),
-    )
-    sites = wells.centres if tables.imbalance is None else starts.mean(axis=1)
+    starts, tables = starting_points(mesh, state), tabulate(found, mesh, state, pair_term)
+    sites = known.wells.centres if tables.imbalance is None else starts.mean(axis=1)
     return Solution(
         state.energy if hartree_fock else None,
         tables,
         starts,
-        _with_hopping(slowest_time(mesh, state), sites, len(starts)),
+        _with_hopping(slowest_time(mesh, state, len(starts)), sites, len(starts)),
         np.array(found.box(level, 3.5)),
+    )
+
+
+def _mixed(
+    found: Survey,
+    basis: Basis,
+    filling: Filling,
+    core: int,
+    wish: Wish,
+    pair: PairTerm,
+    wells: Wells | None = None,
+) -> Solution:
+    mesh, state = basis.solver.mesh, mixture(basis, filling, core, wish)
+    determinants = state.determinants
+    leading = [
+        state.orbitals[each[0]] for each in (determinants.up, determinants.down) if each.size
+    ]
+    starts = starting_points(mesh, State(state.energy, leading, [], 1))
+    tables = tabulate_mixture(found, mesh, state, basis.level, pair if filling.repel else None)
+    if len(determinants) == 1:  # each spin has its own list of orbitals then
+        listed = np.r_[determinants.up[0], determinants.down[0]]
+        tables = replace(tables, ratios=tables.ratios[listed])
+    time = slowest_time(mesh, state, len(starts))
+    return Solution(
+        None,
+        tables,
+        starts,
+        _with_hopping(time, wells.centres, len(starts)) if wells else time,
+        np.array(found.box(basis.level, 3.5)),
+        state.energy,
+        state.momentum,
+        determinants if len(determinants) > 1 else None,
     )
 
 

@@ -5,7 +5,7 @@ Lengths are in the kernels' unit, except in messages.
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -38,6 +38,18 @@ class Survey:
     lengths: np.ndarray  # [axis]: 1 / sqrt(omega), or what stands for it
     rim: float  # the lowest value far away, or on the grid's edge
     rim_point: np.ndarray
+    cyclotron: float = 0.0  # never negative
+    gauge_centre: np.ndarray = field(default_factory=lambda: np.zeros(3))
+
+    def in_field(self, cyclotron: float) -> "Survey":
+        """A field narrows the orbitals across it, and lifts every level, a free electron's too."""
+        lengths = self.lengths.copy()
+        lengths[:2] = (lengths[:2] ** -4 + cyclotron**2 / 4) ** -0.25
+        return replace(self, lengths=lengths, rim=self.rim + cyclotron / 2, cyclotron=cyclotron)
+
+    @property
+    def landau_level(self) -> float:
+        return self.cyclotron / 2
 
     @property
     def quantum(self) -> float:
@@ -55,7 +67,8 @@ class Survey:
 
     def below_rim(self, level: float) -> float:
         """The level, or if that is higher, one that is safely bound."""
-        return min(level, self.rim - min(0.1 * (self.rim - self.depths[0]), self.quantum))
+        depth = self.rim - self.landau_level - self.depths[0]
+        return min(level, self.rim - min(0.1 * depth, self.quantum))
 
     def mesh_around(self, level: float) -> Mesh:
         """A mesh that resolves the potential wherever an electron of this energy goes."""
@@ -66,12 +79,14 @@ class Survey:
 
         The decay is WKB's along each axis, in the lowest potential across that axis.
         """
+        level, fields = level - self.landau_level, (self.cyclotron, self.cyclotron, 0.0)
         allowed = self.minima[self.depths <= max(level, self.depths[0])]
         low, high = allowed.min(axis=0) - 4 * self.lengths, allowed.max(axis=0) + 4 * self.lengths
         while True:
             mesh = self._probes(low, high)
             values = self.values_on(mesh)
-            ends = np.array([_ends(values, mesh, a, level, reach) for a in range(len(low))]).T
+            axes = range(len(low))
+            ends = np.array([_ends(values, mesh, a, level, reach, fields[a]) for a in axes]).T
             if np.isfinite(ends).all():
                 return ends[0], ends[1]
             growth = np.isinf(ends) * 0.4 * (high - low)
@@ -230,16 +245,19 @@ def _lengths(potential: Potential, points: np.ndarray) -> np.ndarray:
     return np.where((excess >= 1).any(axis=1), lengths, np.nan)
 
 
-def _ends(values: np.ndarray, mesh: Mesh, axis: int, level: float, reach: float) -> list[float]:
+def _ends(
+    values: np.ndarray, mesh: Mesh, axis: int, level: float, reach: float, cyclotron: float
+) -> list[float]:
     """Where the decay is complete on both sides of an axis; infinite if not within the mesh."""
     profile = np.moveaxis(values, axis, 0).reshape(mesh.shape[axis], -1).min(axis=1)
     allowed = np.flatnonzero(profile <= max(level, profile.min()))
+    x = mesh.axes[axis]
+    beyond = x - x.clip(x[allowed[0]], x[allowed[-1]])
+    squared = 2 * np.maximum(profile - level, 0) + (cyclotron * beyond / 2) ** 2
+    rate = np.sqrt(squared) * mesh.spacing[axis]
     # A steep wall is given a few nodes too.
-    rate = np.sqrt(2 * np.maximum(profile - level, 0)) * mesh.spacing[axis]
     decay, ends = np.minimum(rate, reach / 4), []
     for start, direction in ((allowed[0], -1), (allowed[-1], 1)):
         done = np.flatnonzero(np.cumsum(decay[start::direction]) >= reach)
-        ends.append(
-            mesh.axes[axis][start + direction * done[0]] if len(done) else direction * np.inf
-        )
+        ends.append(x[start + direction * done[0]] if len(done) else direction * np.inf)
     return ends

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
@@ -12,9 +12,11 @@ from ...records import LayoutError, Tree, from_tree, to_tree
 from ...units import Units
 from ...wavefunction.ansatz import Ansatz
 from ...wavefunction.blocks import Block
+from ...wavefunction.configurations import Configurations
 from ...wavefunction.particles import Centre
 from ..base import System
 from ..grids import Box, DensityGrid, Regions, rounded
+from ..magnetic import MagneticField
 from .grid import GridPotential
 from .pair import PairTerm
 from .potentials import Source
@@ -39,6 +41,8 @@ class Trap(System):
     source: Source
     potential: Potential
     outline: Outline
+    magnetic: MagneticField = field(default=MagneticField())
+    wanted_momentum: int | None = None
     solution: Solution | None = field(default=None, kw_only=True)
 
     @property
@@ -56,7 +60,14 @@ class Trap(System):
 
     @property
     def filling(self) -> Filling:
-        return _filling(self.up, self.down, self.interaction, self.softening)
+        return Setting(
+            self.up,
+            self.down,
+            self.interaction,
+            self.softening,
+            self.magnetic,
+            self.wanted_momentum,
+        ).filling
 
     # Scales
 
@@ -90,17 +101,35 @@ class Trap(System):
 
         return external(self.potential, self.electrons)
 
+    @property
+    def term_names(self) -> tuple[str, ...]:
+        return super().term_names + self.magnetic.term_names
+
     def terms(self) -> tuple[Term, ...]:
         from .terms import SoftCoulomb
 
-        return self.external(), SoftCoulomb(self.units.coupling * self.interaction, self.softening)
+        repulsion = SoftCoulomb(self.units.coupling * self.interaction, self.softening)
+        return self.external(), repulsion, *self.magnetic.terms(self.middle)
 
     # The trial function
+
+    @property
+    def is_complex(self) -> bool:
+        return bool(self.magnetic.cyclotron) or self.wanted_momentum is not None
+
+    @property
+    def configurations(self) -> Configurations | None:
+        return self.solution.determinants if self.solution else None
+
+    @property
+    def angular_momentum(self) -> int | None:
+        return self.solution.momentum if self.solution else self.wanted_momentum
 
     @functools.cached_property
     def centres(self) -> tuple[Centre, ...]:
         points = self.outline.wells.centres
-        points = np.where(abs(points) < 1e-2 * self.length, 0.0, points).tolist()
+        rounding = 0.0 if self.outline.is_circular else 1e-2 * self.length
+        points = np.where(abs(points) < rounding, 0.0, points).tolist()
         if not 1 < len(points) <= _MOST_SPECIES:
             return tuple(Centre(tuple(point)) for point in points)
         return tuple(Centre(tuple(point), f"well{k}") for k, point in enumerate(points, 1))
@@ -124,7 +153,8 @@ class Trap(System):
         if ansatz.jastrow != "none" and self.filling.repel:
             is_spread = ansatz.orbitals != "one-electron"
             blocks.append(Block("envelope", (COMPENSATION,), start=float(is_spread)))
-            if ansatz.orbitals == "hartree-fock" and self.up == self.down == 1:
+            is_mixture = self.is_complex or ansatz.active_space is not None
+            if ansatz.orbitals == "hartree-fock" and self.up == self.down == 1 and not is_mixture:
                 blocks.append(Block("envelope", (LOCALISATION,), positive=True, start=1.0))
                 blocks.append(Block("envelope", (TILT,)))
         return blocks
@@ -135,20 +165,21 @@ class Trap(System):
         return on_lanes(self, self.solved.tables, parameters)
 
     def orbital_cost(self, ansatz: Ansatz) -> float:
-        return 4.0**self.dimensions * (1 + max(self.up, self.down) / 4)
+        count = len(self.solved.tables.ratios) if self.configurations else max(self.up, self.down)
+        return 4.0**self.dimensions * (1 + count * (1 + self.is_complex) / 4)
 
     def solve(self, ansatz: Ansatz) -> Self:
-        solution = solve(
-            self.source, self.filling, ansatz.orbitals, self.pair_term, self.outline.wells
-        )
-        return replace(self, solution=solution)
+        solution = solve(self.source, self.filling, ansatz, self.pair_term)
+        is_reversed = _is_reversed(self.magnetic, self.wanted_momentum)
+        return replace(self, solution=solution.reversed() if is_reversed else solution)
 
     def groups(self) -> Tree:
         return to_tree({"trap": self.outline, "trap_orbitals": self.solution})
 
     @property
     def hartree_fock_energy(self) -> float | None:
-        return self.solved.energy
+        energy = self.solved.energy
+        return None if energy is None else energy + (self.magnetic.zeeman or 0.0)
 
     # Sampling
 
@@ -165,6 +196,11 @@ class Trap(System):
         return self.outline.wells.centres
 
     # Densities
+
+    @property
+    def middle(self) -> tuple[float, ...]:
+        centre = self.outline.gauge_centre
+        return super().middle if centre is None else tuple(centre.tolist())
 
     @property
     def _box(self) -> Box:
@@ -186,21 +222,40 @@ class Trap(System):
         return self._box, self.potential(self._box.middles())
 
 
-def _filling(up: int, down: int, interaction: bool, softening: float) -> Filling:
-    return Filling(up, down, interaction and up + down > 1, softening)
+def _is_reversed(magnetic: MagneticField, momentum: int | None) -> bool:
+    """Whether the solver is given the opposite field and L, so that both ways agree to the bit."""
+    return magnetic.cyclotron < 0 or (not magnetic.cyclotron and (momentum or 0) > 0)
 
 
-def surveyed(source: Source, up: int, down: int, interaction: bool, softening: float) -> Trap:
+class Setting(NamedTuple):
+    """All that a job says of a trap but its potential."""
+
+    up: int
+    down: int
+    interaction: bool
+    softening: float
+    magnetic: MagneticField
+    momentum: int | None
+
+    @property
+    def filling(self) -> Filling:
+        momentum, repel = self.momentum, self.interaction and self.up + self.down > 1
+        if momentum and _is_reversed(self.magnetic, momentum):
+            momentum = -momentum
+        return Filling(self.up, self.down, repel, self.softening, momentum=momentum)
+
+    def trap(self, source: Source, potential: Potential, found: Outline) -> Trap:
+        plain = self.up, self.down, source.dimensions, self.interaction, self.softening
+        return Trap(*plain, source, potential, found, self.magnetic, self.momentum)
+
+
+def surveyed(source: Source, setting: Setting) -> Trap:
     """Raises an `InputError` for a potential that does not hold the electrons."""
-    survey, found = outline(source, _filling(up, down, interaction, softening))
-    return Trap(
-        up, down, source.dimensions, interaction, softening, source, survey.potential, found
-    )
+    survey, found = outline(source, setting.filling)
+    return setting.trap(source, survey.potential, found)
 
 
-def restored(
-    source: Source, up: int, down: int, interaction: bool, softening: float, groups: Tree
-) -> Trap:
+def restored(source: Source, setting: Setting, groups: Tree) -> Trap:
     """The solved trap, from the groups that it stored."""
     if missing := [f"state/{name}" for name in ("trap", "trap_orbitals") if name not in groups]:
         raise LayoutError(missing, [])
@@ -208,7 +263,5 @@ def restored(
     if found.grid is None and not (source.formula or source.omegas):
         raise LayoutError(["state/trap/grid"], [])
     potential = found.grid.potential(source.units) if found.grid else source.program()
-    trap = Trap(up, down, source.dimensions, interaction, softening, source, potential, found)
-    return replace(
-        trap, solution=from_tree(Solution, groups["trap_orbitals"], "state/trap_orbitals")
-    )
+    solution = from_tree(Solution, groups["trap_orbitals"], "state/trap_orbitals")
+    return replace(setting.trap(source, potential, found), solution=solution)

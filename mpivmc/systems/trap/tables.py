@@ -9,15 +9,16 @@ from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, ndimage
 
 from ...records import Stored
 from .hartree_fock import State, mean_field, mix
 from .mesh import Mesh, Splines, resample
+from .mixture import Mixture
 from .operators import Convolution
 from .pair import PairTerm
 from .survey import Survey
-from .tails import envelope_and_ratios
+from .tails import blurred, envelope_and_ratios
 
 # The parameters with which the tables are read.
 COMPENSATION, LOCALISATION, TILT = "envelope_compensation", "envelope_localisation", "envelope_tilt"
@@ -25,6 +26,7 @@ COMPENSATION, LOCALISATION, TILT = "envelope_compensation", "envelope_localisati
 _REFINEMENT = {1: 4.0, 2: 1.5, 3: 1.4}  # splines need more nodes than the solver
 _MOST_NODES = {1: 2**14, 2: 2**17, 3: 2**16}
 _TRUSTED = {1: 2e-5, 2: 1e-4, 3: 2e-3}
+_CORE = 0.6  # the width over which a vortex is blurred out of the envelope, in orbital widths
 _STARTS = 512
 
 
@@ -60,56 +62,111 @@ class Tables:
 
 
 def tabulate(survey: Survey, solved_on: Mesh, state: State, pair: PairTerm | None) -> Tables:
-    axes = solved_on.dimensions
-    room = (_MOST_NODES[axes] / np.prod(solved_on.shape)) ** (1 / axes)
-    spacing = solved_on.spacing / np.clip(room, 1, _REFINEMENT[axes])
-    mesh = Mesh.with_spacing(solved_on.low, solved_on.high, spacing)
-    potential = survey.values_on(mesh)
-
+    """For one determinant of each spin."""
+    is_complex = np.iscomplexobj(state.sets[0])
+    mesh = _finer(solved_on, is_complex)
+    cores = _cores(survey, mesh) if is_complex else None
     envelopes, ratios = [], []
     for orbitals, levels in zip(state.sets, state.levels, strict=True):
-        least = min(survey.quantum / 2, survey.rim - levels[-1])
-        barrier = (potential - levels[-1]).clip(least, 10 / mesh.spacing.min() ** 2)
         fine = resample(orbitals, solved_on.axes, mesh, 7)
-        fine *= (len(fine) / (fine**2).sum()) ** 0.5
-        envelope, ratio = envelope_and_ratios(fine, mesh, barrier, _TRUSTED[axes])
+        fine *= (len(fine) / (abs(fine) ** 2).sum()) ** 0.5
+        envelope, ratio = _factorised(survey, mesh, fine, levels[-1], cores)
         envelopes.append(envelope)
-        ratios.append(np.ones_like(ratio) if len(ratio) == 1 else ratio)
-    if state.filling == 1 and [len(each) for each in ratios] == [2]:
+        ratios.append(np.ones_like(ratio) if len(ratio) == 1 and not is_complex else ratio)
+    counts = [len(each) for each in ratios] * (not is_complex)
+    if state.filling == 1 and counts == [2]:
         ratios = [_with_exact_node(survey, mesh, envelopes[0], ratios[0])]
 
-    logarithms = np.log(envelopes)
-    compensations = np.zeros_like(logarithms)
+    compensations = np.zeros(np.shape(envelopes))
     if pair is not None:
         sets = [envelope * ratio for envelope, ratio in zip(envelopes, ratios, strict=True)]
-        compensations = _compensations(mesh, sets, state.filling, pair)
+        fields = mean_field(sets, state.filling, *_pair_terms(mesh, pair))
+        compensations[:] = [_compensation(*each, cores) for each in zip(sets, fields, strict=True)]
+    return _tables(mesh, np.log(envelopes), compensations, np.concatenate(ratios), counts == [1, 1])
 
+
+def tabulate_mixture(
+    survey: Survey, solved_on: Mesh, mixture: Mixture, level: float, pair: PairTerm | None
+) -> Tables:
+    """For natural orbitals that both spins share, whose last electron is at `level`."""
+    mesh, (single, *pairs) = _finer(solved_on, True), mixture.densities()
+    cores, roots = _cores(survey, mesh), np.sqrt(single.diagonal().real)
+    fine = resample(mixture.orbitals, solved_on.axes, mesh, 7)
+    fine *= (len(fine) / (abs(fine) ** 2).sum()) ** 0.5
+    envelope, ratios = _factorised(survey, mesh, mix(np.diag(roots), fine), level, cores)
+    ratios, compensation = mix(np.diag(1 / roots), ratios), np.zeros(mesh.shape)
+    if pair is not None:
+        orbitals = envelope * ratios
+        field = np.zeros_like(orbitals)
+        for kernel, density in zip(_pair_terms(mesh, pair), pairs, strict=True):
+            for r, orbital in enumerate(orbitals if density.any() else []):
+                for s, potential in enumerate(kernel(orbital.conj() * orbitals)):
+                    field += potential * mix(density[:, :, r, s], orbitals)
+        weighted, field = mix(np.diag(roots), orbitals), mix(np.diag(1 / roots), field)
+        compensation = _compensation(weighted, field, cores)
+    return _tables(mesh, np.log(envelope)[None], compensation[None], ratios, False)
+
+
+def _finer(solved_on: Mesh, has_ripples: bool) -> Mesh:
+    axes = solved_on.dimensions
+    room = (_MOST_NODES[axes] / np.prod(solved_on.shape)) ** (1 / axes)
+    spacing = solved_on.spacing / np.clip(room, 1, _REFINEMENT[axes] * (1 + has_ripples / 3))
+    return Mesh.with_spacing(solved_on.low, solved_on.high, spacing)
+
+
+def _cores(survey: Survey, mesh: Mesh) -> np.ndarray:
+    return _CORE * survey.lengths / mesh.spacing
+
+
+def _factorised(
+    survey: Survey, mesh: Mesh, orbitals: np.ndarray, level: float, cores: np.ndarray | None
+) -> tuple[np.ndarray, np.ndarray]:
+    least = min(survey.quantum / 2, survey.rim - level)
+    barrier = (survey.values_on(mesh) - level).clip(least, 10 / mesh.spacing.min() ** 2)
+    return envelope_and_ratios(orbitals, mesh, barrier, _TRUSTED[mesh.dimensions], cores)
+
+
+def _tables(
+    mesh: Mesh,
+    logarithms: np.ndarray,
+    compensations: np.ndarray,
+    ratios: np.ndarray,
+    is_singlet: bool,
+) -> Tables:
     def table(values: np.ndarray) -> np.ndarray:
         return Splines.through(values, mesh).levelled().coefficients
 
     imbalance = None
-    if [len(each) for each in ratios] == [1, 1]:
+    if is_singlet:
         imbalance = table(np.diff(logarithms + compensations, axis=0) / 2)
         logarithms, compensations = logarithms.mean(0)[None], compensations.mean(0)[None]
 
     highest, half = logarithms.max(axis=0), (mesh.high - mesh.low) / 2
-    drops = [highest.max() - highest.take([0, -1], axis).max() for axis in range(axes)]
+    drops = [highest.max() - highest.take([0, -1], axis).max() for axis in range(mesh.dimensions)]
     widths = 2 * np.array(drops) / half**2
     logarithms += 0.5 * (mesh.points - mesh.low - half) ** 2 @ widths
-    tables = table(logarithms), table(compensations), table(np.concatenate(ratios))
+    tables = table(logarithms), table(compensations), table(ratios)
     return Tables(mesh.low - 2 * mesh.spacing, mesh.spacing, widths, *tables, imbalance)
 
 
-def _compensations(mesh: Mesh, sets: list[np.ndarray], filling: int, pair: PairTerm) -> np.ndarray:
-    """The pair terms push the electrons apart, as Hartree-Fock has done already.
+def _pair_terms(mesh: Mesh, pair: PairTerm) -> list[Convolution]:
+    """For equal and for opposite spins."""
+    return [Convolution(mesh, functools.partial(pair.at, channel)) for channel in range(2)]
 
-    Taking their mean out again keeps the density (Fahy, Wang and Louie 1990). The exchange hole
-    leaves an electron's own charge out of that mean.
+
+def _compensation(orbitals: np.ndarray, field: np.ndarray, cores: np.ndarray | None) -> np.ndarray:
+    """The pair terms push the electrons apart, as the solver has done already.
+
+    Taking their mean out again keeps the density (Fahy, Wang and Louie 1990). The `field` is that
+    of the pair terms on each orbital, in which the hole leaves an electron's own charge out.
     """
-    equal, opposite = (Convolution(mesh, functools.partial(pair.at, kind)) for kind in range(2))
-    fields = mean_field(sets, filling, equal, opposite)
-    means = [(q * f).sum(axis=0) / (q * q).sum(axis=0) for q, f in zip(sets, fields, strict=True)]
-    return np.array([mean.min() - mean for mean in means])
+    density = (abs(orbitals) ** 2).sum(axis=0)
+    mean = (orbitals.conj() * field).real.sum(axis=0) / np.maximum(density, 1e-300)
+    if cores is not None:  # it is 0 / 0 at a vortex
+        around = ndimage.median_filter(mean, 3, mode="nearest")
+        at_vortex = density < 1e-3 * ndimage.grey_closing(density, 3)
+        mean = blurred(np.where(at_vortex, around, mean), cores / 2)
+    return mean.min() - mean
 
 
 def _with_exact_node(
@@ -144,17 +201,26 @@ def starting_points(mesh: Mesh, state: State) -> np.ndarray:
     points, random, drawn = mesh.points.reshape(-1, mesh.dimensions), np.random.default_rng(0), []
     for orbitals in state.sets * state.filling:
         flat = orbitals.reshape(len(orbitals), -1)
-        for orbital in mix(linalg.qr(flat, mode="economic", pivoting=True)[0].T, flat):
-            drawn.append(random.choice(points, _STARTS, p=orbital**2 / (orbital**2).sum()))
+        for orbital in mix(linalg.qr(flat, mode="economic", pivoting=True)[0].conj().T, flat):
+            density = abs(orbital) ** 2
+            drawn.append(random.choice(points, _STARTS, p=density / density.sum()))
     return np.array(drawn) + mesh.spacing * random.uniform(-0.5, 0.5, np.shape(drawn))
 
 
-def slowest_time(mesh: Mesh, state: State) -> float:
+def slowest_time(mesh: Mesh, state: State | Mixture, electrons: int) -> float:
     """2 Var(sum of x) / N along the softest direction: by the sum rule, 1 / the dipole's gap."""
     points = mesh.points.reshape(-1, mesh.dimensions) - (mesh.low + mesh.high) / 2
     covariance = np.zeros((mesh.dimensions,) * 2)
-    for orbitals in state.sets:
+    for orbitals in state.sets if isinstance(state, State) else [state.orbitals]:
         flat = orbitals.reshape(len(orbitals), -1)
-        dipoles = np.array([(flat * x) @ flat.T for x in points.T]).reshape(mesh.dimensions, -1)
-        covariance += (points.T * (flat**2).sum(axis=0)) @ points - dipoles @ dipoles.T
-    return float(2 * np.linalg.eigvalsh(covariance)[-1] / sum(map(len, state.sets)))
+        dipoles = np.array([(flat.conj() * x) @ flat.T for x in points.T])
+        dipoles = dipoles.reshape(mesh.dimensions, -1)
+        if isinstance(state, State):
+            own = (points.T * (abs(flat) ** 2).sum(axis=0)) @ points
+            covariance += state.filling * (own - (dipoles @ dipoles.conj().T).real)
+        else:
+            single, equal, opposite = state.densities()
+            density, mean = (flat.conj() * (single @ flat)).sum(axis=0), dipoles @ single.ravel()
+            pairs = dipoles @ (equal + opposite).reshape(single.size, -1) @ dipoles.T
+            covariance += ((points.T * density) @ points + pairs - np.outer(mean, mean)).real
+    return float(2 * np.linalg.eigvalsh(covariance)[-1] / electrons)

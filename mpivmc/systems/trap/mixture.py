@@ -1,0 +1,168 @@
+"""A trap's state as a mixture of determinants, by configuration interaction on the mesh.
+
+The CI runs first among as many of the trap's levels as it quickly can. Its most occupied natural
+orbitals are then the active space, which makes the expansion short and the orbitals compact.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...ci import solver as ci
+from ...ci.spaces import MOST_DETERMINANTS
+from ...wavefunction.configurations import Configurations, configurations
+from .circles import Basis, circular_basis
+from .density_matrices import one_body_density, pair_densities
+from .hartree_fock import State, mix, overlaps
+from .mesh import Mesh
+from .operators import Convolution
+from .search import REACH, Filling, mesh_for, solver_for
+from .survey import Survey
+
+_QUICK = 3000  # determinants; a given L leaves about a tenth of `MOST_DETERMINANTS`
+_MOST_LEVELS = {1: 20, 2: 28, 3: 14}
+# Without an active space, orbitals with fewer electrons and smaller determinants are dropped.
+_LEAST_OCCUPATION, _USUAL_CUTOFF = 1e-3, 0.02
+
+
+class Wish(NamedTuple):
+    """The job's keys."""
+
+    active_space: tuple[int, int] | None
+    cutoff: float
+
+
+class Mixture(NamedTuple):
+    energy: float  # of the determinants that are kept
+    orbitals: np.ndarray  # [orbital, *nodes], which both spins share
+    determinants: Configurations
+    momentum: int | None
+
+    def densities(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """<p+ q>, and <p+ r+ s q> as [p, q, r, s] for equal and for opposite spins."""
+        state = self.determinants.up, self.determinants.down, self.determinants.coefficients
+        count = len(self.orbitals)
+        return one_body_density(*state, count), *pair_densities(*state, count)
+
+
+def general_basis(survey: Survey, filling: Filling, mesh: Mesh, state: State, count: int) -> Basis:
+    """The lowest levels under (N - 1) / N of the potential of the state's charge."""
+    higher = survey.below_rim(state.highest + survey.quantum)
+    solver = solver_for(
+        survey, filling, mesh_for(survey, higher, REACH[mesh.dimensions], mesh.spacing)
+    )
+    filled = solver.resampled(np.concatenate(state.sets * state.filling), mesh)
+    screening = np.zeros(solver.mesh.shape)
+    if solver.repulsion is not None and filling.screened:
+        screening = solver.repulsion((abs(filled) ** 2).mean(axis=0)[None])[0] * (len(filled) - 1)
+    return Basis(solver, solver.lowest_levels(count, screening, survey.lengths), state.highest)
+
+
+def suggested_momentum(survey: Survey, filling: Filling) -> int:
+    """The L of the lowest state that a small CI finds in a circular trap."""
+    core, count = plan(filling, 2, None, _QUICK)
+    basis = circular_basis(survey, filling, count)
+    state = ci.lowest_state(*_integrals(basis), filling.up, filling.down, core)
+    leading = np.argmax(abs(state.coefficients))
+    assert basis.momenta is not None
+    return int(basis.momenta[np.r_[state.up[leading], state.down[leading]]].sum())
+
+
+def plan(
+    filling: Filling, dimensions: int, active_space: tuple[int, int] | None, most: int = 0
+) -> tuple[int, int]:
+    """The orbitals in the core, and in all, of a first CI of at most so many determinants."""
+    most = most or (_QUICK if filling.momentum is None else MOST_DETERMINANTS)
+
+    def fits(core: int, count: int) -> bool:
+        counts = filling.up - core, filling.down - core
+        return math.prod(math.comb(count - core, each) for each in counts) <= most
+
+    count, paired = max(filling.counts), min(filling.up, filling.down)
+    if active_space:
+        core = (sum(filling.counts) - active_space[0]) // 2
+        count = core + active_space[1]
+    else:
+        core = next((core for core in range(paired) if fits(core, count + 3)), paired)
+        count += paired if filling.momentum is not None else 0  # L may need the pairs parted
+        count = min(count, max(filling.counts) + 3)
+    while filling.repel and count < _MOST_LEVELS[dimensions] and fits(core, count + 1):
+        count += 1
+    return core, count
+
+
+def mixture(basis: Basis, filling: Filling, core: int, wish: Wish) -> Mixture:
+    def lowest(one_body: np.ndarray, repulsion: np.ndarray, momenta: np.ndarray | None) -> ci.State:
+        listed = None if momenta is None else momenta.tolist()
+        counts = filling.up, filling.down, core
+        return ci.lowest_state(one_body, repulsion, *counts, listed, filling.momentum)
+
+    one_body, repulsion = _integrals(basis)
+    state = lowest(one_body, repulsion, basis.momenta)
+    occupations, natural, momenta = _natural_orbitals(state, basis, core)
+    if wish.active_space:
+        count, cutoff = core + wish.active_space[1], wish.cutoff
+    elif _is_nodeless(filling):  # a truncated expansion could only add nodes
+        count, cutoff = 1, 0.0
+    else:
+        count, cutoff = int((occupations > _LEAST_OCCUPATION).sum()), wish.cutoff or _USUAL_CUTOFF
+    natural, momenta = natural[:, :count], None if momenta is None else momenta[:count]
+    one_body = natural.conj().T @ one_body @ natural
+    for factor in (natural.conj(), natural) * 2:
+        repulsion = np.tensordot(repulsion, factor, (0, 0))
+    state = lowest(one_body, repulsion, momenta)
+
+    determinants, used = configurations(state.up, state.down, state.coefficients, cutoff).compact()
+    norm = np.linalg.norm(determinants.coefficients)
+    determinants = replace(determinants, amplitudes=determinants.amplitudes / norm)
+    found = Mixture(0.0, mix(natural.T[used], basis.orbitals), determinants, filling.momentum)
+    single, equal, opposite = found.densities()
+    energy = (one_body[np.ix_(used, used)] * single).sum()
+    energy += (repulsion[np.ix_(*[used] * 4)] * (equal + opposite)).sum() / 2
+    return found._replace(energy=float(energy.real))
+
+
+def _is_nodeless(filling: Filling) -> bool:
+    return filling.momentum == 0 and max(filling.counts) == 1
+
+
+def _integrals(basis: Basis) -> tuple[np.ndarray, np.ndarray]:
+    """h[p, q], and the repulsion (p* q | r* s)."""
+    solver, orbitals, count = basis.solver, basis.orbitals, len(basis.orbitals)
+    one_body = overlaps(solver.bare(orbitals) + solver.bottom * orbitals, orbitals).T
+    repulsion = np.zeros((count,) * 4, orbitals.dtype)
+    if solver.repulsion is not None:
+        _fill_repulsion(repulsion, orbitals, solver.repulsion)
+    if basis.momenta is None:
+        return one_body, repulsion
+    gain = basis.momenta - basis.momenta[:, None]  # the mesh is square, and the trap is not
+    return one_body.real * (gain == 0), repulsion.real * (np.add.outer(gain, gain) == 0)
+
+
+def _fill_repulsion(integrals: np.ndarray, orbitals: np.ndarray, kernel: Convolution) -> None:
+    flat = orbitals.reshape(len(orbitals), -1)
+    for r, orbital in enumerate(orbitals):  # only s <= r and p <= r; symmetry gives the rest
+        potentials = kernel(orbital.conj() * orbitals[: r + 1]).reshape(r + 1, -1)
+        for p in range(r + 1):
+            block = (flat[p].conj() * flat[: r + 1]) @ potentials.T
+            integrals[p, : r + 1, r, : r + 1], integrals[r, : r + 1, p, : r + 1] = block, block.T
+            block = block.conj()
+            integrals[: r + 1, p, : r + 1, r], integrals[: r + 1, r, : r + 1, p] = block, block.T
+
+
+def _natural_orbitals(
+    state: ci.State, basis: Basis, core: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+    """Their falling occupations, their columns of coefficients, and their momenta."""
+    count = len(basis.orbitals)
+    density = one_body_density(state.up, state.down, state.coefficients, count).T
+    labels = np.zeros(count) if basis.momenta is None else basis.momenta
+    occupations, vectors = np.full(count, np.inf), np.eye(count, dtype=density.dtype)
+    for label in np.unique(labels[core:]):
+        alike = core + np.flatnonzero(labels[core:] == label)
+        block = np.ix_(alike, alike)
+        occupations[alike], vectors[block] = np.linalg.eigh(density[block])
+    order = np.argsort(-occupations, kind="stable")
+    return occupations[order], vectors[:, order], None if basis.momenta is None else labels[order]
