@@ -151,7 +151,7 @@ def solve(source: Source, filling: Filling, ansatz: Ansatz, pair: PairTerm) -> S
         state.energy if hartree_fock else None,
         tables,
         starts,
-        _with_hopping(slowest_time(mesh, state, len(starts)), sites, len(starts)),
+        _with_hopping(slowest_time(mesh, state), sites, len(starts)),
         np.array(found.box(level, 3.5)),
     )
 
@@ -175,7 +175,7 @@ def _mixed(
     if len(determinants) == 1:  # each spin has its own list of orbitals then
         listed = np.r_[determinants.up[0], determinants.down[0]]
         tables = replace(tables, ratios=tables.ratios[listed])
-    time = slowest_time(mesh, state, len(starts))
+    time = slowest_time(mesh, state)
     return Solution(
         None,
         tables,

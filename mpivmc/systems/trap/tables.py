@@ -207,20 +207,31 @@ def starting_points(mesh: Mesh, state: State) -> np.ndarray:
     return np.array(drawn) + mesh.spacing * random.uniform(-0.5, 0.5, np.shape(drawn))
 
 
-def slowest_time(mesh: Mesh, state: State | Mixture, electrons: int) -> float:
+def slowest_time(mesh: Mesh, state: State | Mixture) -> float:
     """2 Var(sum of x) / N along the softest direction: by the sum rule, 1 / the dipole's gap."""
     points = mesh.points.reshape(-1, mesh.dimensions) - (mesh.low + mesh.high) / 2
-    covariance = np.zeros((mesh.dimensions,) * 2)
-    for orbitals in state.sets if isinstance(state, State) else [state.orbitals]:
-        flat = orbitals.reshape(len(orbitals), -1)
-        dipoles = np.array([(flat.conj() * x) @ flat.T for x in points.T])
-        dipoles = dipoles.reshape(mesh.dimensions, -1)
-        if isinstance(state, State):
-            own = (points.T * (abs(flat) ** 2).sum(axis=0)) @ points
-            covariance += state.filling * (own - (dipoles @ dipoles.conj().T).real)
-        else:
-            single, equal, opposite = state.densities()
-            density, mean = (flat.conj() * (single @ flat)).sum(axis=0), dipoles @ single.ravel()
-            pairs = dipoles @ (equal + opposite).reshape(single.size, -1) @ dipoles.T
-            covariance += ((points.T * density) @ points + pairs - np.outer(mean, mean)).real
+    if isinstance(state, State):
+        covariance = sum(_dipole_covariance(points, orbitals) for orbitals in state.sets)
+        electrons = float(sum(map(len, state.sets)))
+    else:
+        single, equal, opposite = state.densities()
+        covariance = _dipole_covariance(points, state.orbitals, single, equal + opposite)
+        electrons = single.trace().real
     return float(2 * np.linalg.eigvalsh(covariance)[-1] / electrons)
+
+
+def _dipole_covariance(
+    points: np.ndarray,
+    orbitals: np.ndarray,
+    single: np.ndarray | None = None,
+    pairs: np.ndarray | None = None,
+) -> np.ndarray:
+    """From the density matrices of one electron and of two, or else for one determinant."""
+    flat = orbitals.reshape(len(orbitals), -1)
+    dipoles = np.array([((flat.conj() * x) @ flat.T).ravel() for x in points.T])
+    if single is None or pairs is None:
+        density, between = (abs(flat) ** 2).sum(axis=0), -dipoles @ dipoles.conj().T
+    else:
+        density, mean = (flat.conj() * (single @ flat)).sum(axis=0), dipoles @ single.ravel()
+        between = dipoles @ pairs.reshape(single.size, -1) @ dipoles.T - np.outer(mean, mean)
+    return ((points.T * density) @ points + between).real
