@@ -12,7 +12,18 @@ from pathlib import Path
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
-from benchmarks import floor, molecules, moves, optimising, precision, ranks, rivals, start, traps
+from benchmarks import (
+    determinants,
+    floor,
+    molecules,
+    moves,
+    optimising,
+    precision,
+    ranks,
+    rivals,
+    start,
+    traps,
+)
 
 from mpivmc.simd import processor_name
 
@@ -22,6 +33,7 @@ PARTS = {
     "precision": precision.report,
     "traps": traps.report,
     "molecules": molecules.report,
+    "determinants": determinants.report,
     "optimise": lambda: optimising.report(options.against, options.only),
     "parameters": optimising.report_memory,
     "floor": floor.report,

@@ -18,13 +18,16 @@ MEASURED = (
 )
 
 
-def seconds_and_megabytes(job: dict[str, Any], folder: str) -> tuple[float, float]:
+def seconds_and_megabytes(
+    job: dict[str, Any], folder: str, cold: bool = True
+) -> tuple[float, float]:
+    """If `cold`, the compile cache is in the folder too."""
     Path(folder, "job.yaml").write_text(json.dumps(job))
     start = time.perf_counter()
     printed = subprocess.check_output(
         [sys.executable, "-c", MEASURED, "run", "job.yaml", "--fresh"],
         cwd=folder,
-        env=os.environ | {"MPIVMC_CACHE_DIR": folder},
+        env=os.environ | ({"MPIVMC_CACHE_DIR": folder} if cold else {}),
         stderr=subprocess.DEVNULL,
     )
     return time.perf_counter() - start, int(printed.split()[-1]) * 1.024e-3
