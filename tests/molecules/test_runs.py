@@ -1,6 +1,8 @@
 """Whole runs of molecules: their energies, dipoles and densities, and going on from their files."""
 
+import shutil
 import sys
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -126,6 +128,23 @@ def test_a_result_resumes_without_its_file_or_pyscf(source, tmp_path, monkeypatc
     file.unlink(missing_ok=True)
     monkeypatch.setitem(sys.modules, "pyscf", None)
     monkeypatch.setattr("mpivmc.systems.molecule.sources.solvers", {})
+    mpivmc.run(short(system, 2e4), tmp_path / "parts.h5", quiet=True)
+    assert_same_bits(tmp_path / "whole.h5", tmp_path / "parts.h5")
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("source", ["nwchem", "name"])
+def test_a_result_keeps_its_pseudopotentials(source, tmp_path, monkeypatch):
+    file = shutil.copyfile(Path(__file__).parent / "data" / "water.nwchem", tmp_path / "a.nw")
+    system = molecule("O 0 0 0; H 0 0 1.8", pseudopotential=file if source == "nwchem" else "bfd")
+    mpivmc.run(short(system, 2e4), tmp_path / "whole.h5", quiet=True)
+    mpivmc.run(short(system, 5e3), tmp_path / "parts.h5", quiet=True)
+    if source == "nwchem":
+        file.write_text(file.read_text().replace("85.86406", "85.9"))
+        with pytest.raises(mpivmc.InputError, match=r"system\.fingerprint"):
+            mpivmc.run(short(system, 2e4), tmp_path / "parts.h5", quiet=True)
+    file.unlink()
+    monkeypatch.setitem(sys.modules, "pyscf", None)
     mpivmc.run(short(system, 2e4), tmp_path / "parts.h5", quiet=True)
     assert_same_bits(tmp_path / "whole.h5", tmp_path / "parts.h5")
 
