@@ -225,7 +225,7 @@ def test_a_file_of_filled_orbitals_has_nothing_to_rotate_into(tmp_path):
         (molecule("Be 0 0 0"), {"unrestricted": True}, "excludes an active_space"),
         (molecule("Be 0 0 0", state=1), {}, "applies only with a system.file"),
         (molecule("Be 0 0 0", basis="sto-3g"), {"active_space": [2, 5]}, "room for 4 active"),
-        (molecule("Ne 0 0 0"), {"active_space": [10, 30]}, "has over 4,000,000 determinants"),
+        (molecule("Ne 0 0 0"), {"active_space": [10, 30]}, r"2\.0e\+10 determinants, .* GB"),
     ],
 )
 def test_faults_in_active_spaces(system, wavefunction, message):

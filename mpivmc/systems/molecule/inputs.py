@@ -45,7 +45,8 @@ def pseudopotentials(choice: str | dict[str, str], atoms: list[Atom], locate: Lo
     """One name or file serves all the elements that it has, and a mapping those that it lists."""
     symbols = sorted({atom.symbol for atom in atoms} - {"X"})
     names = choice if isinstance(choice, dict) else dict.fromkeys(symbols, choice)
-    chosen, lacking = {}, []
+    chosen: dict[str, Pseudopotential | None] = {}
+    lacking = []
     for symbol in symbols:
         name = names.get(symbol, "file")
         if name == "none":

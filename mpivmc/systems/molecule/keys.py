@@ -6,6 +6,7 @@ import math
 import os
 import re
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import BeforeValidator, Field
@@ -41,6 +42,7 @@ _SOLVED_HERE = Only(lambda system: system.geometry is not None, _WITH_GEOMETRY)
 _READY_MADE = Only(
     lambda system: system.geometry is None, "applies only with a system.file or a system.solver"
 )
+_SOLVER_BYTES = 200  # for each determinant: Davidson's method keeps two dozen vectors
 _LIGHT_SHELLS = (1, 1, 3, 1, 3)  # up to argon, where every atom and ion fills them in this order
 
 
@@ -332,11 +334,12 @@ class MoleculeKeys(SystemKeys):
         if unrestricted:
             raise Fault("wavefunction.unrestricted", "excludes an active_space; leave one out")
         up, down = (max(electrons + spin, 0) // 2 for spin in (self.spin, -self.spin))
-        if math.comb(orbitals, up) * math.comb(orbitals, down) > MOST_DETERMINANTS:
+        count = Decimal(math.comb(orbitals, up) * math.comb(orbitals, down))
+        if count > MOST_DETERMINANTS:
             raise Fault(
                 key,
-                f"has over {MOST_DETERMINANTS:,} determinants, which is the most that are solved "
-                "for; take a smaller one",
+                f"has {count:.2g} determinants, and at most {MOST_DETERMINANTS:,} are solved for. "
+                f"That would take about {count * _SOLVER_BYTES / 10**9:.2g} GB; take a smaller one",
             )
 
 
