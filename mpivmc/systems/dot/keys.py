@@ -33,6 +33,12 @@ class DotWavefunction(ExpandedWavefunctionKeys):
         "oscillator", description="The orbitals of a dot"
     )
 
+    @property
+    def needs_optimising(self) -> bool:
+        """The CI knows of no Jastrow factor, so at first the two count the correlation twice."""
+        is_doubled = self.active_space is not None and self.jastrow != "none"
+        return is_doubled and not (self.start_from or self.coefficients)
+
     @model_validator(mode="after")
     def _check_determinants(self) -> Self:
         assert isinstance(self.system, DotKeys)
