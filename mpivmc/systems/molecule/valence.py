@@ -36,6 +36,13 @@ class ValenceSystem(NuclearSystem):
         return tuple(max(z / 2, 1.0) if own and own.core else z for z, own in pairs)
 
     @property
+    def diffusion_step(self) -> float:
+        """With oxygen's ccECP, the energy bends away from a line above 0.03."""
+        pairs = zip(self.inverse_lengths, self.pseudopotentials, strict=True)
+        steps = [0.27 / inverse**2 for inverse, own in pairs if own and own.core]
+        return min([super().diffusion_step, *steps])
+
+    @property
     def term_names(self) -> tuple[str, ...]:
         return super().term_names + ("nonlocal",) * self._is_nonlocal
 

@@ -1,0 +1,102 @@
+"""Runs the jobs behind the tables of docs/pseudopotentials.md, and prints them.
+
+    mpiexec -n 2 python analysis/validate_pseudopotentials.py [--all] [--only NAME...]
+
+It takes minutes, with larger errors than the tables have. With --all, it takes an hour or two.
+Each job has its own result file, so a second start goes on where the first one stopped.
+"""
+
+import argparse
+import csv
+from pathlib import Path
+
+import mpivmc
+from mpivmc import Estimate
+from mpivmc.parallel.launcher import is_leader
+
+ROOT = Path(__file__).resolve().parent.parent
+WATER = ROOT / "jobs" / "water-ccecp.yaml"
+with (ROOT / "tests" / "data" / "pseudopotentials.csv").open() as file:
+    PUBLISHED = {
+        (row["system"], row["method"]): Estimate(float(row["energy"]), float(row["error"]))
+        for row in csv.DictReader(file)
+    }
+
+# Each row's target error: by default, where None leaves the row out, and with --all.
+ERRORS = {
+    "t-moves+dla": (1e-3, 2e-4),
+    "dla": (1e-3, 2e-4),
+    "t-moves": (None, 5e-4),
+    "apart": (None, 5e-4),
+    "C": (5e-4, 3e-4),
+    "O": (None, 6e-4),
+    "Ne": (None, 1e-3),
+    "Sc": (None, 2e-3),
+}
+SPINS = {"C": 2, "O": 2, "Ne": 0, "Sc": 1}
+TWO_WATERS = "; ".join(
+    f"O 0 0 {z}; H -1.7611 -0.3856969 {z - 0.164803}; H 0.7185438 -0.4726469 {z - 1.5930146}"
+    for z in (0, 100)
+)
+LARGE_STEP = 0.08
+
+parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+parser.add_argument("--all", action="store_true", help="every row, to the tables' errors")
+parser.add_argument("--only", nargs="+", choices=list(ERRORS), metavar="NAME")
+parser.add_argument("--folder", type=Path, default=ROOT / "build" / "validation")
+options = parser.parse_args()
+options.folder.mkdir(parents=True, exist_ok=True)
+
+header = "System|Method|mpivmc|Reference|Deviation in errors|Exact"
+table, notes = [f"| {header.replace('|', ' | ')} |", "|---" * 6 + "|"], []
+
+
+def run(name: str, job: Path | dict, *changes: str) -> mpivmc.Result:
+    output = options.folder / f"ccecp-{name}.h5"
+    result = mpivmc.run(job, output, overrides=["sampling.seed=1", *changes])
+    if result.dmc:
+        steps = (f"{each.energy} at {each.time_step:g}" for each in result.dmc.runs)
+        notes.append(f"- {name}: {', '.join(steps)}")
+    notes.extend(f"- {name}: {warning}" for warning in result.warnings)
+    return result
+
+
+def add_row(system: str, method: str, ours: Estimate, theirs: Estimate | None = None) -> None:
+    theirs = theirs or PUBLISHED[system, method]
+    gap, exact = ours - theirs, PUBLISHED.get((system, "exact"), "")
+    cells = system, method, ours, theirs, f"{gap.mean / gap.error:+.1f}", exact
+    table.append(f"| {' | '.join(map(str, cells))} |")
+
+
+def water_dmc(name: str, error: float, *changes: str) -> Estimate:
+    """With the one optimised trial function."""
+    start = f"wavefunction.start_from={options.folder / 'ccecp-water.h5'}"
+    common = start, "optimize=off", "vmc=off", f"dmc.target_error={error}"
+    return run(name, WATER, *common, *changes).dmc.energy
+
+
+def atom_dmc(symbol: str, error: float) -> Estimate:
+    system = {"kind": "molecule", "geometry": f"{symbol} 0 0 0", "spin": SPINS[symbol]}
+    system |= {"pseudopotential": "ccecp", "basis": "ccecp-cc-pvtz"}
+    job = {"system": system, "optimize": {}, "dmc": {"target_error": error}}
+    return run(symbol, job).dmc.energy
+
+
+add_row("H2O", "VMC", run("water", WATER, "dmc=off").vmc.energy)
+for name in options.only or ERRORS:
+    quick, full = ERRORS[name]
+    error = full if options.all else quick or (full if options.only else None)
+    if error is None:
+        continue
+    if name in SPINS:
+        add_row(name, "t-moves", atom_dmc(name, error))
+    elif name == "apart":
+        step = f"dmc.time_steps=[{LARGE_STEP}]"
+        one = water_dmc("one", error / 2, step)
+        two = water_dmc("two", error, step, f"system.geometry={TWO_WATERS}")
+        twice = Estimate(2 * one.mean, 2 * one.error)
+        add_row("2 H2O, 100 bohr apart", f"t-moves at time step {LARGE_STEP}", two, twice)
+    else:
+        add_row("H2O", name, water_dmc(name, error, f"dmc.nonlocal={name}"))
+if is_leader():
+    print("\n".join([*table, "", *notes]))
