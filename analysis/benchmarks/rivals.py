@@ -11,6 +11,7 @@ import venv
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from . import pseudopotentials
 from .molecules import WATER, waters
 from .timing import (
     SCRATCH,
@@ -82,6 +83,7 @@ def report_yardstick(source: Path) -> None:
         for precision in "double", "mixed":
             job = in_precision(waters(1), precision)
             compare(f"Ne, ours flexible water, {precision}", job, lambda: ask("Ne"), turns=5)
+        pseudopotentials.report(lambda: ask("Ne"))
 
 
 def report_peers() -> None:
