@@ -18,6 +18,7 @@ _CELLS = 600
 Pseudopotential = Callable[[int, int], float]
 
 
+@functools.lru_cache(100)
 def pair_energy(stiffness: float) -> Pseudopotential:
     """How far repulsion lifts each relative state, over the frequency.
 
@@ -44,23 +45,24 @@ def _level(nodes: int, l: int, strength: float) -> float:
 def interaction(quanta: np.ndarray, pseudopotential: Pseudopotential) -> Repulsion:
     """(pq|rs), between pairs that have the same total quanta of each sense."""
 
-    @functools.cache
-    def block(a: int, b: int) -> np.ndarray:
-        """Between the ways in which one electron can have some of these totals."""
-        states = np.kron(_beam_splitter(a), _beam_splitter(b))
-        energies = [pseudopotential(*relative) for relative in np.ndindex(a + 1, b + 1)]
-        return ((states * energies) @ states.T).ravel()
-
     def between(p: np.ndarray, q: np.ndarray, r: np.ndarray, s: np.ndarray) -> np.ndarray:
         (a, b), width = quanta.T, 2 * quanta.max() + 1
         levels = b[p] + b[r] + 1
         totals, which = np.unique((a[p] + a[r]) * width + levels - 1, return_inverse=True)
-        blocks = [block(*divmod(int(total), int(width))) for total in totals]
+        blocks = [_block(pseudopotential, *divmod(int(total), int(width))) for total in totals]
         starts = np.cumsum([0, *map(len, blocks)])[which]
         row, column = a[p] * levels + b[p], a[q] * levels + b[q]
         return np.concatenate(blocks)[starts + row * (a[p] + a[r] + 1) * levels + column]
 
     return between
+
+
+@functools.lru_cache(500)
+def _block(pseudopotential: Pseudopotential, a: int, b: int) -> np.ndarray:
+    """Between the ways in which one electron can have some of these totals."""
+    states = np.kron(_beam_splitter(a), _beam_splitter(b))
+    energies = [pseudopotential(*relative) for relative in np.ndindex(a + 1, b + 1)]
+    return ((states * energies) @ states.T).ravel()
 
 
 @functools.cache

@@ -36,8 +36,8 @@ def solve(
     if momentum is None:
         _, momentum, is_thorough = spectrum.suggestion(spin)
         warnings += [
-            f"L = {momentum} is the lowest state that the orbitals suggest, but some L near it "
-            "have too many determinants to be estimated. Scan system.angular_momentum to be sure."
+            f"L = {momentum} is the lowest state that the orbitals suggest, but some near it "
+            "are too large to be estimated. Scan system.angular_momentum to be sure."
         ] * (not is_thorough)
     level = spectrum.level(spin, momentum)
     assert level is not None  # the keys have seen to that
@@ -47,8 +47,9 @@ def solve(
     if ansatz.active_space is not None:
         frequency *= swelling(spectrum.electrons, 2, spectrum.stiffness)
         quanta, state = in_active_space(spectrum, spin, momentum, frequency, ansatz)
-    determinants, used = cut(state, ansatz.determinant_cutoff)
-    if determinants and spectrum.electrons == 2 and ansatz.active_space is None:
+    is_lone_pair = spectrum.electrons == 2 and ansatz.active_space is None
+    determinants, used = cut(state, 0.0 if is_lone_pair else ansatz.determinant_cutoff)
+    if determinants and is_lone_pair:
         determinants = _as_one_function(determinants)
     approach = np.array(level.closest_approach())
     return Solution(momentum, frequency, quanta[used], approach, "\n".join(warnings)), determinants
@@ -74,7 +75,7 @@ def in_active_space(
 
 
 def _as_one_function(determinants: Configurations) -> Configurations:
-    """The phase of two electrons is exact already, so an optimiser could only add noise to it."""
+    """The phase of two electrons is exact, so a cutoff or an optimiser could only spoil it."""
     return replace(
         determinants,
         function=np.zeros(len(determinants), int),

@@ -93,7 +93,8 @@ class Spectrum:
             has_ended = size > best + self.electrons and math.isfinite(energies[best])
             if has_ended or size > self.electrons**2 + HIGHEST_QUANTUM:
                 break
-        nearby = energies[max(best - self.electrons, 0) :]
+        # Without a field, a state with many determinants lies whole shells higher.
+        nearby = energies[max(best - self.electrons, 0) :] if self.cyclotron else []
         return Suggestion(energies[best], sense * best, all(map(math.isfinite, nearby)))
 
 

@@ -44,7 +44,7 @@ class CentralOrbitals:
             mixing[: len(own), : own.shape[1]] = own
         functions = tabulate(basis, self.grid, degree).combined(mixing)
         triangle = np.linalg.cholesky(functions.values.T @ functions.values)
-        return functions.combined(np.linalg.inv(triangle).T)
+        return functions.combined(np.linalg.inv(triangle).T.astype(float))
 
     def real_harmonics(self) -> np.ndarray:
         """[direction, orbital]: those of `wavefunction.orbitals.harmonics`, not normalised."""

@@ -1,7 +1,7 @@
 """A dot's keys, defaults and rules."""
 
 import math
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -64,7 +64,7 @@ class DotKeys(SystemKeys):
     """Electrons in an isotropic harmonic trap."""
 
     noun = "a dot"
-    wavefunction = DotWavefunction
+    wavefunction: ClassVar[type[WavefunctionKeys]] = DotWavefunction
 
     kind: Annotated[Literal["dot"], Spelled(quantum_dot="dot")] = Field(description="A quantum dot")
     electrons: Annotated[int, whole(1, 1000)] = Field(
