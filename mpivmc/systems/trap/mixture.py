@@ -12,30 +12,24 @@ import numpy as np
 
 from ...ci import solver as ci
 from ...ci.spaces import MOST_DETERMINANTS
+from ...wavefunction.ansatz import Ansatz
 from ...wavefunction.configurations import Configurations, configurations
 from .circles import Basis, circular_basis
 from .density_matrices import one_body_density, pair_densities
-from .hartree_fock import State, mix, overlaps
+from .hartree_fock import State, mix
+from .integrals import Correlated, Plain, plain
 from .mesh import Mesh
-from .operators import Convolution
 from .search import REACH, Filling, mesh_for, solver_for
 from .survey import Survey
 
 _QUICK = 3000  # determinants; a given L leaves about a tenth of `MOST_DETERMINANTS`
 _MOST_LEVELS = {1: 20, 2: 28, 3: 14}
-# Without an active space, orbitals with fewer electrons and smaller determinants are dropped.
-_LEAST_OCCUPATION, _USUAL_CUTOFF = 1e-3, 0.02
-
-
-class Wish(NamedTuple):
-    """The job's keys."""
-
-    active_space: tuple[int, int] | None
-    cutoff: float
+# Without an active space, smaller coefficients than these are dropped.
+_USUAL_CUTOFF, _PAIR_CUTOFF = 0.02, 0.003
 
 
 class Mixture(NamedTuple):
-    energy: float  # of the determinants that are kept
+    energy: float | None  # of the determinants that are kept, unless solved under a Jastrow factor
     orbitals: np.ndarray  # [orbital, *nodes], which both spins share
     determinants: Configurations
     momentum: int | None
@@ -64,7 +58,7 @@ def suggested_momentum(survey: Survey, filling: Filling) -> int:
     """The L of the lowest state that a small CI finds in a circular trap."""
     core, count = plan(filling, 2, None, _QUICK)
     basis = circular_basis(survey, filling, count)
-    state = ci.lowest_state(*_integrals(basis), filling.up, filling.down, core)
+    state = plain(basis).lowest(filling, core, None)
     leading = np.argmax(abs(state.coefficients))
     assert basis.momenta is not None
     return int(basis.momenta[np.r_[state.up[leading], state.down[leading]]].sum())
@@ -93,63 +87,37 @@ def plan(
     return core, count
 
 
-def mixture(basis: Basis, filling: Filling, core: int, wish: Wish) -> Mixture:
-    def lowest(one_body: np.ndarray, repulsion: np.ndarray, momenta: np.ndarray | None) -> ci.State:
-        listed = None if momenta is None else momenta.tolist()
-        counts = filling.up, filling.down, core
-        return ci.lowest_state(one_body, repulsion, *counts, listed, filling.momentum)
-
-    one_body, repulsion = _integrals(basis)
-    state = lowest(one_body, repulsion, basis.momenta)
+def mixture(
+    basis: Basis, integrals: Plain | Correlated, filling: Filling, core: int, ansatz: Ansatz
+) -> Mixture:
+    state = integrals.lowest(filling, core, basis.momenta)
     occupations, natural, momenta = _natural_orbitals(state, basis, core)
-    if wish.active_space:
-        count, cutoff = core + wish.active_space[1], wish.cutoff
+    cutoff = ansatz.determinant_cutoff
+    if ansatz.active_space:
+        count = core + ansatz.active_space[1]
     elif _is_nodeless(filling):  # a truncated expansion could only add nodes
-        count, cutoff = 1, 0.0
+        count = 1
     else:
-        count, cutoff = int((occupations > _LEAST_OCCUPATION).sum()), wish.cutoff or _USUAL_CUTOFF
+        cutoff = cutoff or (_PAIR_CUTOFF if sum(filling.counts) == 2 else _USUAL_CUTOFF)
+        count = max(int((occupations > cutoff**2).sum()), np.count_nonzero(occupations > 0.1))
     natural, momenta = natural[:, :count], None if momenta is None else momenta[:count]
-    one_body = natural.conj().T @ one_body @ natural
-    for factor in (natural.conj(), natural) * 2:
-        repulsion = np.tensordot(repulsion, factor, (0, 0))
-    state = lowest(one_body, repulsion, momenta)
+    integrals = integrals.among(natural)
+    state = integrals.lowest(filling, core, momenta)
 
     determinants, used = configurations(state.up, state.down, state.coefficients, cutoff).compact()
     norm = np.linalg.norm(determinants.coefficients)
     determinants = replace(determinants, amplitudes=determinants.amplitudes / norm)
-    found = Mixture(0.0, mix(natural.T[used], basis.orbitals), determinants, filling.momentum)
+    found = Mixture(None, mix(natural.T[used], basis.orbitals), determinants, filling.momentum)
+    if isinstance(integrals, Correlated):
+        return found
+    one_body, repulsion = integrals.among(np.eye(count)[:, used])
     single, equal, opposite = found.densities()
-    energy = (one_body[np.ix_(used, used)] * single).sum()
-    energy += (repulsion[np.ix_(*[used] * 4)] * (equal + opposite)).sum() / 2
+    energy = (one_body * single).sum() + (repulsion * (equal + opposite)).sum() / 2
     return found._replace(energy=float(energy.real))
 
 
 def _is_nodeless(filling: Filling) -> bool:
     return filling.momentum == 0 and max(filling.counts) == 1
-
-
-def _integrals(basis: Basis) -> tuple[np.ndarray, np.ndarray]:
-    """h[p, q], and the repulsion (p* q | r* s)."""
-    solver, orbitals, count = basis.solver, basis.orbitals, len(basis.orbitals)
-    one_body = overlaps(solver.bare(orbitals) + solver.bottom * orbitals, orbitals).T
-    repulsion = np.zeros((count,) * 4, orbitals.dtype)
-    if solver.repulsion is not None:
-        _fill_repulsion(repulsion, orbitals, solver.repulsion)
-    if basis.momenta is None:
-        return one_body, repulsion
-    gain = basis.momenta - basis.momenta[:, None]  # the mesh is square, and the trap is not
-    return one_body.real * (gain == 0), repulsion.real * (np.add.outer(gain, gain) == 0)
-
-
-def _fill_repulsion(integrals: np.ndarray, orbitals: np.ndarray, kernel: Convolution) -> None:
-    flat = orbitals.reshape(len(orbitals), -1)
-    for r, orbital in enumerate(orbitals):  # only s <= r and p <= r; symmetry gives the rest
-        potentials = kernel(orbital.conj() * orbitals[: r + 1]).reshape(r + 1, -1)
-        for p in range(r + 1):
-            block = (flat[p].conj() * flat[: r + 1]) @ potentials.T
-            integrals[p, : r + 1, r, : r + 1], integrals[r, : r + 1, p, : r + 1] = block, block.T
-            block = block.conj()
-            integrals[: r + 1, p, : r + 1, r], integrals[: r + 1, r, : r + 1, p] = block, block.T
 
 
 def _natural_orbitals(

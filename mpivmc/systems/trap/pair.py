@@ -32,3 +32,7 @@ class PairTerm(NamedTuple):
     def at(self, channel: int, distance: np.ndarray) -> np.ndarray:
         softened = np.hypot(distance, self.cores[channel])
         return self.slopes[channel] * softened / (1 + self.beta * softened)
+
+    def slope_at(self, channel: int, distance: np.ndarray) -> np.ndarray:
+        softened = np.hypot(distance, self.cores[channel])
+        return self.slopes[channel] * distance / (softened * (1 + self.beta * softened) ** 2)

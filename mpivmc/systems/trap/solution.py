@@ -12,9 +12,10 @@ from ...wavefunction.configurations import Configurations
 from .circles import Basis, circular_basis, symmetry_centre
 from .grid import GridPotential
 from .hartree_fock import State
+from .integrals import Correlated, Plain, correlated, plain
 from .limits import MOST_FOR_CIRCLES
 from .mesh import Mesh
-from .mixture import Wish, general_basis, mixture, plan, suggested_momentum
+from .mixture import general_basis, mixture, plan, suggested_momentum
 from .pair import PairTerm
 from .potentials import Nodes, Source, read
 from .search import Filling, lowest_state
@@ -127,20 +128,19 @@ def solve(source: Source, filling: Filling, ansatz: Ansatz, pair: PairTerm) -> S
     """For a field that is not negative."""
     (found, known), hartree_fock = outline(source, filling), ansatz.orbitals != "one-electron"
     filling = replace(filling, restricted=ansatz.orbitals == "restricted", screened=hartree_fock)
-    wish = Wish(ansatz.active_space, ansatz.determinant_cutoff)
     if known.is_circular and max(filling.counts) <= MOST_FOR_CIRCLES:
         if filling.momentum is None:
             filling = replace(filling, momentum=suggested_momentum(found, filling))
-        core, count = plan(filling, 2, wish.active_space)
-        return _mixed(found, circular_basis(found, filling, count), filling, core, wish, pair)
+        core, count = plan(filling, 2, ansatz.active_space)
+        return _mixed(found, circular_basis(found, filling, count), filling, core, ansatz, pair)
 
     repel, pair_term = filling.repel and hartree_fock, pair if filling.repel else None
     mesh, state = _lowest_state(source, replace(filling, repel=repel), (*found.gauge_centre,))
     # In a field, no one determinant has a singlet's phase, nor a triplet's as well as J needs it.
-    if wish.active_space or (source.cyclotron and filling.repel and sum(filling.counts) == 2):
-        core, count = plan(filling, mesh.dimensions, wish.active_space)
+    if ansatz.active_space or (source.cyclotron and filling.repel and sum(filling.counts) == 2):
+        core, count = plan(filling, mesh.dimensions, ansatz.active_space)
         basis = general_basis(found, filling, mesh, state, count)
-        return _mixed(found, basis, filling, core, wish, pair, known.wells)
+        return _mixed(found, basis, filling, core, ansatz, pair, known.wells)
 
     level = state.highest
     if filling.repel and not repel:  # the Jastrow factor will spread them
@@ -156,21 +156,31 @@ def solve(source: Source, filling: Filling, ansatz: Ansatz, pair: PairTerm) -> S
     )
 
 
+def is_solved_under_jastrow(filling: Filling, ansatz: Ansatz) -> bool:
+    """Whether a mixture of determinants would be."""
+    return filling.repel and sum(filling.counts) == 2 and ansatz.jastrow != "none"
+
+
 def _mixed(
     found: Survey,
     basis: Basis,
     filling: Filling,
     core: int,
-    wish: Wish,
+    ansatz: Ansatz,
     pair: PairTerm,
     wells: Wells | None = None,
 ) -> Solution:
-    mesh, state = basis.solver.mesh, mixture(basis, filling, core, wish)
-    determinants = state.determinants
+    integrals: Plain | Correlated
+    if is_solved_under_jastrow(filling, ansatz):
+        integrals = correlated(basis, filling, pair, found.units.coupling)
+    else:
+        integrals = plain(basis)
+    state = mixture(basis, integrals, filling, core, ansatz)
+    mesh, determinants = basis.solver.mesh, state.determinants
     leading = [
         state.orbitals[each[0]] for each in (determinants.up, determinants.down) if each.size
     ]
-    starts = starting_points(mesh, State(state.energy, leading, [], 1))
+    starts = starting_points(mesh, State(0.0, leading, [], 1))
     tables = tabulate_mixture(found, mesh, state, basis.level, pair if filling.repel else None)
     if len(determinants) == 1:  # each spin has its own list of orbitals then
         listed = np.r_[determinants.up[0], determinants.down[0]]

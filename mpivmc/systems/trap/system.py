@@ -21,7 +21,7 @@ from .grid import GridPotential
 from .pair import PairTerm
 from .potentials import Source
 from .search import Filling
-from .solution import Outline, Solution, outline, solve
+from .solution import Outline, Solution, is_solved_under_jastrow, outline, solve
 from .survey import Potential
 from .tables import COMPENSATION, LOCALISATION, TILT
 
@@ -151,9 +151,11 @@ class Trap(System):
     def orbital_blocks(self, ansatz: Ansatz) -> list[Block]:
         blocks = [Block("alpha", ("alpha",), positive=True)]
         if ansatz.jastrow != "none" and self.filling.repel:
-            is_spread = ansatz.orbitals != "one-electron"
-            blocks.append(Block("envelope", (COMPENSATION,), start=float(is_spread)))
             is_mixture = self.is_complex or ansatz.active_space is not None
+            is_spread = ansatz.orbitals != "one-electron"
+            if is_mixture and is_solved_under_jastrow(self.filling, ansatz):
+                is_spread = False
+            blocks.append(Block("envelope", (COMPENSATION,), start=float(is_spread)))
             if ansatz.orbitals == "hartree-fock" and self.up == self.down == 1 and not is_mixture:
                 blocks.append(Block("envelope", (LOCALISATION,), positive=True, start=1.0))
                 blocks.append(Block("envelope", (TILT,)))
