@@ -23,6 +23,7 @@ from .search import REACH, Filling, mesh_for, solver_for
 from .survey import Survey
 
 _QUICK = 3000  # determinants; a given L leaves about a tenth of `MOST_DETERMINANTS`
+_FINER = {1: 1.5, 2: 1.2, 3: 1.0}  # than the mesh that resolves the filled levels
 _MOST_LEVELS = {1: 20, 2: 28, 3: 14}
 # Without an active space, smaller coefficients than these are dropped.
 _USUAL_CUTOFF, _PAIR_CUTOFF = 0.02, 0.003
@@ -45,7 +46,9 @@ def general_basis(survey: Survey, filling: Filling, mesh: Mesh, state: State, co
     """The lowest levels under (N - 1) / N of the potential of the state's charge."""
     higher = survey.below_rim(state.highest + survey.quantum)
     solver = solver_for(
-        survey, filling, mesh_for(survey, higher, REACH[mesh.dimensions], mesh.spacing)
+        survey,
+        filling,
+        mesh_for(survey, higher, REACH[mesh.dimensions], mesh.spacing / _FINER[mesh.dimensions]),
     )
     filled = solver.resampled(np.concatenate(state.sets * state.filling), mesh)
     screening = np.zeros(solver.mesh.shape)

@@ -127,7 +127,8 @@ def _edge_warnings(found: Survey, mesh: Mesh, state: State) -> list[str]:
 def solve(source: Source, filling: Filling, ansatz: Ansatz, pair: PairTerm) -> Solution:
     """For a field that is not negative."""
     (found, known), hartree_fock = outline(source, filling), ansatz.orbitals != "one-electron"
-    filling = replace(filling, restricted=ansatz.orbitals == "restricted", screened=hartree_fock)
+    screened = hartree_fock and not is_solved_under_jastrow(filling, ansatz)  # which spreads them
+    filling = replace(filling, restricted=ansatz.orbitals == "restricted", screened=screened)
     if known.is_circular and max(filling.counts) <= MOST_FOR_CIRCLES:
         if filling.momentum is None:
             filling = replace(filling, momentum=suggested_momentum(found, filling))

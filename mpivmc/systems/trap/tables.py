@@ -68,8 +68,7 @@ def tabulate(survey: Survey, solved_on: Mesh, state: State, pair: PairTerm | Non
     cores = _cores(survey, mesh) if is_complex else None
     envelopes, ratios = [], []
     for orbitals, levels in zip(state.sets, state.levels, strict=True):
-        fine = resample(orbitals, solved_on.axes, mesh, 7)
-        fine *= (len(fine) / (abs(fine) ** 2).sum()) ** 0.5
+        fine = _refined(orbitals, solved_on, mesh, padded=is_complex)
         envelope, ratio = _factorised(survey, mesh, fine, levels[-1], cores)
         envelopes.append(envelope)
         ratios.append(np.ones_like(ratio) if len(ratio) == 1 and not is_complex else ratio)
@@ -91,8 +90,7 @@ def tabulate_mixture(
     """For natural orbitals that both spins share, whose last electron is at `level`."""
     mesh, (single, *pairs) = _finer(solved_on, True), mixture.densities()
     cores, roots = _cores(survey, mesh), np.sqrt(single.diagonal().real)
-    fine = resample(mixture.orbitals, solved_on.axes, mesh, 7)
-    fine *= (len(fine) / (abs(fine) ** 2).sum()) ** 0.5
+    fine = _refined(mixture.orbitals, solved_on, mesh, padded=True)
     envelope, ratios = _factorised(survey, mesh, mix(np.diag(roots), fine), level, cores)
     ratios, compensation = mix(np.diag(1 / roots), ratios), np.zeros(mesh.shape)
     if pair is not None:
@@ -112,6 +110,17 @@ def _finer(solved_on: Mesh, has_ripples: bool) -> Mesh:
     room = (_MOST_NODES[axes] / np.prod(solved_on.shape)) ** (1 / axes)
     spacing = solved_on.spacing / np.clip(room, 1, _REFINEMENT[axes] * (1 + has_ripples / 3))
     return Mesh.with_spacing(solved_on.low, solved_on.high, spacing)
+
+
+def _refined(orbitals: np.ndarray, solved_on: Mesh, mesh: Mesh, padded: bool) -> np.ndarray:
+    """Zeros beyond the box keep the splines of rippled orbitals from swinging near its faces."""
+    margin, shape = 6 * padded, np.array(solved_on.shape)
+    reach = margin * solved_on.spacing
+    wider = Mesh(solved_on.low - reach, solved_on.high + reach, tuple(shape + 2 * margin))
+    fine = resample(
+        np.pad(orbitals, [(0, 0)] + [(margin, margin)] * len(shape)), wider.axes, mesh, 7
+    )
+    return fine * (len(fine) / (abs(fine) ** 2).sum()) ** 0.5
 
 
 def _cores(survey: Survey, mesh: Mesh) -> np.ndarray:
