@@ -14,6 +14,7 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 from benchmarks import (
     determinants,
+    fields,
     floor,
     molecules,
     moves,
@@ -33,6 +34,7 @@ PARTS = {
     "extras": moves.report_extras,
     "precision": precision.report,
     "traps": traps.report,
+    "fields": fields.report,
     "molecules": molecules.report,
     "pseudopotentials": pseudopotentials.report,
     "determinants": determinants.report,
