@@ -167,9 +167,9 @@ def test_the_manual_states_the_layout():
         for paths, fields in re.findall(r"^\| (`state/.*?) \| (.*) \|$", manual, re.MULTILINE)
         for path in re.findall(r"`(.*?)`", paths)
     }
-    assert dict(layout(State, "state/")).items() <= stated.items()
-    assert dict(layout(Outline, "state/trap/")).items() <= stated.items()
-    assert dict(layout(Solution, "state/trap_orbitals/")).items() <= stated.items()
+    for kind, top in (State, ""), (Outline, "trap/"), (Solution, "trap_orbitals/"):
+        for path, fields in layout(kind, f"state/{top}"):
+            assert stated.get(path) == fields, path
     for record in stored_records():
         assert set(fields_of(record)) in stated.values(), f"no row for {record.__name__}"
 
