@@ -20,11 +20,11 @@ FILES = ROOT.parent / "shared" / "reference" / "molecules"
 with (ROOT / "tests" / "data" / "determinants.csv").open() as file:
     PUBLISHED = {row["name"]: row for row in csv.DictReader(file)}
 
-# For each file, its error: enough to tell the expansion from its first determinant many times over.
+# For each file, its samples. Without cusps the local energy has tails too long for a target error.
 BARE = {
-    "pyscf_be_cas.h5": 1e-3,
-    "pyscf_c2_ccecp_cas.h5": 2e-3,
-    "trexio_hno_6748_determinants.h5": 5e-3,
+    "pyscf_be_cas.h5": 2e7,
+    "pyscf_c2_ccecp_cas.h5": 2e6,
+    "trexio_hno_6748_determinants.h5": 1e6,
 }
 QUICK = ["bare", "Be", "Li2"]
 
@@ -58,11 +58,11 @@ def add_header(*titles: str) -> None:
 def bare_expansions() -> None:
     known = {row["file"]: row for row in json.loads((FILES / "index.json").read_text())["rows"]}
     add_header("Bare expansion", "Determinants", "VMC", "From integrals", "Deviation in errors")
-    for name, error in BARE.items():
+    for name, samples in BARE.items():
         job = {
             "system": {"kind": "molecule", "file": str(FILES / "files" / name)},
             "wavefunction": {"jastrow": "none", "cusp_correction": False},
-            "vmc": {"target_error": error},
+            "vmc": {"samples": samples},
         }
         result, exact = run(Path(name).stem, job), known[name]["expansion_energy"]
         deviation = (result.energy.mean - exact) / result.energy.error
