@@ -19,6 +19,7 @@ BACKFLOW, PADE = FLEXIBLE | {"backflow": True}, {"jastrow": "pade"}
 TILTED = "((x^2 - 4)^2 / 16 + y^2) / 2 - x / 20"
 ROTATED, UNRESTRICTED = PADE | {"optimize_orbitals": True}, {"unrestricted": True}
 CUT = {"active_space": [4, 5], "determinant_cutoff": 0.003}
+RING = dot(3, potential="(r - 2)^2 / 2", field=0.5, angular_momentum=-2)
 IN_A_FIELD = dot(4, field=1, angular_momentum=-2, spin=0)
 
 
@@ -52,6 +53,8 @@ CASES = [
     case("rotated backflow", molecule(BENT, basis="6-31g"), ROTATED | CUT | BACKFLOW, long=True),
     case("complex", IN_A_FIELD, {"active_space": [4, 6]}, long=True),
     case("complex backflow", IN_A_FIELD, BACKFLOW | {"active_space": [4, 6]}, long=True),
+    case("trap in a field", dot(5, potential=TILTED, field=1.5), long=True),
+    case("backflow, mixture in a trap", RING, BACKFLOW, long=True),
     case("softened wire", dot(4, omega=[0.5], softening=0.3), long=True),
     case("backflow trap", dot(5, potential=TILTED), BACKFLOW, long=True),
     case("3D trap", dot(5, omega=[1, 1.2, 2]), FLEXIBLE, long=True),
