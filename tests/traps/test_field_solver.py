@@ -72,6 +72,13 @@ def test_a_ring_takes_its_lowest_l(electrons, spin, momentum):
     assert solved(dot(electrons, spin=spin, potential=RING, field=0.5)).angular_momentum == momentum
 
 
+def test_a_state_below_which_a_higher_spin_lies_is_flagged():
+    """Three electrons on a ring turn as a triangle, which at L = 0 is fully polarised."""
+    at_rest, turning = (solved(dot(3, potential=RING, angular_momentum=L)) for L in (0, -1))
+    assert "spin 3 seems to lie below that of spin 1" in at_rest.warnings[0]
+    assert not turning.warnings
+
+
 def test_growing_active_spaces_fall_towards_the_exact_energy():
     row = ROWS["d28"]
     spaces = ({"active_space": [2, count], "jastrow": "none"} for count in (2, 8))

@@ -102,7 +102,7 @@ class TrapWavefunction(ExpandedWavefunctionKeys):
     def has_determinants(self) -> bool:
         """A field or an angular momentum may bring several of its own accord."""
         assert isinstance(self.system, TrapKeys)
-        turns = bool(self.system.field) or self.system.angular_momentum is not None
+        turns = self.system.field is not None or self.system.angular_momentum is not None
         return turns or self.active_space is not None
 
     @property

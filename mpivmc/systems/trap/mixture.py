@@ -4,6 +4,7 @@ The CI runs first among as many of the trap's levels as it quickly can. Its most
 orbitals are then the active space, which makes the expansion short and the orbitals compact.
 """
 
+import contextlib
 import math
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,6 +13,7 @@ import numpy as np
 
 from ...ci import solver as ci
 from ...ci.spaces import MOST_DETERMINANTS
+from ...errors import InputError
 from ...wavefunction.ansatz import Ansatz
 from ...wavefunction.configurations import Configurations, configurations
 from .circles import Basis, circular_basis
@@ -117,6 +119,26 @@ def mixture(
     single, equal, opposite = found.densities()
     energy = (one_body * single).sum() + (repulsion * (equal + opposite)).sum() / 2
     return found._replace(energy=float(energy.real))
+
+
+def lacking_a_bound(basis: Basis, integrals: Plain, filling: Filling, core: int) -> str | None:
+    """A warning if a higher spin lies lower at the same L, which the trial function can mix in.
+
+    A Jastrow factor and DMC keep S_z but not S. At S_z = 0 they also keep S even or odd.
+    """
+    most, least = max(filling.up, filling.down), min(filling.up, filling.down)
+    energies = {}
+    for turned in range(0, least - core + 1, 1 if most > least else 2):
+        with contextlib.suppress(InputError):  # no such state among these orbitals
+            higher = replace(filling, up=most + turned, down=least - turned)
+            energies[higher.up - higher.down] = integrals.lowest(higher, core, basis.momenta).energy
+    lowest, spin = min(energies, key=energies.__getitem__), most - least
+    if lowest == spin:
+        return None
+    return (
+        f"With this L, the state of spin {lowest} seems to lie below that of spin {spin}. "
+        f"The trial function can mix it in, so this energy is no upper bound for spin {spin}."
+    )
 
 
 def _is_nodeless(filling: Filling) -> bool:

@@ -15,7 +15,7 @@ from .hartree_fock import State
 from .integrals import Correlated, Plain, correlated, plain
 from .limits import MOST_FOR_CIRCLES
 from .mesh import Mesh
-from .mixture import general_basis, mixture, plan, suggested_momentum
+from .mixture import general_basis, lacking_a_bound, mixture, plan, suggested_momentum
 from .pair import PairTerm
 from .potentials import Nodes, Source, read
 from .search import Filling, lowest_state
@@ -50,6 +50,7 @@ class Solution:
     mixture_energy: Annotated[float | None, Stored("ci_energy")] = None
     momentum: Annotated[int | None, Stored("angular_momentum")] = None
     determinants: Annotated[Configurations | None, Stored("determinants")] = None
+    warning: Annotated[str | None, Stored("warning")] = None
 
     def reversed(self) -> "Solution":
         """The complex conjugate, which serves the opposite field and angular momentum."""
@@ -186,7 +187,9 @@ def _mixed(
     if len(determinants) == 1:  # each spin has its own list of orbitals then
         listed = np.r_[determinants.up[0], determinants.down[0]]
         tables = replace(tables, ratios=tables.ratios[listed])
-    time = slowest_time(mesh, state)
+    time, warning = slowest_time(mesh, state), None
+    if isinstance(integrals, Plain) and filling.repel and filling.momentum is not None:
+        warning = lacking_a_bound(basis, integrals, filling, core)
     return Solution(
         None,
         tables,
@@ -196,6 +199,7 @@ def _mixed(
         state.energy,
         state.momentum,
         determinants if len(determinants) > 1 else None,
+        warning,
     )
 
 

@@ -51,7 +51,8 @@ class Trap(System):
 
     @property
     def warnings(self) -> list[str]:
-        return self.outline.warnings.splitlines()
+        of_the_state = self.solution and self.solution.warning
+        return self.outline.warnings.splitlines() + ([of_the_state] if of_the_state else [])
 
     @property
     def solved(self) -> Solution:
