@@ -79,7 +79,7 @@ def variational(rows: list[dict]) -> None:
         system, expansion = row["system"], row.get("wavefunction", {})
         stages = {"optimize": {}, "vmc": {"target_error": 1e-4}}
         result = run(row["id"], system, wavefunction=BACKFLOW | expansion, **stages)
-        known = mpivmc.Estimate(row["energy"], max(row["error"], 1e-6))
+        known = mpivmc.Estimate(row["energy"], row["error"])
         excess = (result.energy - known) * 1000
         cells = expansion.get("active_space", ""), result.determinants, result.energy, known, excess
         seconds = math.ceil(result.optimize.seconds + result.vmc.seconds)
