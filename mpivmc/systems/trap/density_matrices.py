@@ -1,13 +1,14 @@
 """The density matrices of the sum of c det(up) det(down), among `count` orbitals."""
 
 import itertools
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
 
 
 def _removed(
-    up: np.ndarray, down: np.ndarray, c: np.ndarray, count: int, places: list[tuple[int, ...]]
+    up: np.ndarray, down: np.ndarray, c: np.ndarray, count: int, places: Sequence[tuple[int, ...]]
 ) -> np.ndarray:
     """B+ B, where B[what is left, orbitals] has the amplitudes for removing electrons.
 

@@ -104,7 +104,7 @@ def mixture(
         count = 1
     else:
         cutoff = cutoff or (_PAIR_CUTOFF if sum(filling.counts) == 2 else _USUAL_CUTOFF)
-        count = max(int((occupations > cutoff**2).sum()), np.count_nonzero(occupations > 0.1))
+        count = int((occupations > min(cutoff**2, 0.1)).sum())
     natural, momenta = natural[:, :count], None if momenta is None else momenta[:count]
     integrals = integrals.among(natural)
     state = integrals.lowest(filling, core, momenta)
