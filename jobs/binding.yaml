@@ -1,4 +1,4 @@
-# Ammonia and its atoms by DMC, with ccECPs. Expect analysis/binding.py to give 0.47 hartree.
+# Ammonia and its atoms by DMC, with ccECPs. Expect analysis/binding.py to give 0.473 hartree.
 system:
   kind: molecule
   unit: bohr
