@@ -42,15 +42,13 @@ def in_pyscf(orbitals):
 def energy_and_spin(orbitals):
     """<H> and, for several determinants, <S^2>."""
     mol, coefficients = in_pyscf(orbitals)
-    overlaps = mol.intor("int1e_ovlp")
     if orbitals.expansion is None:
+        overlaps = mol.intor("int1e_ovlp")
         both = [coefficients[:, own] for own in (orbitals.up, orbitals.down)]
         densities = [c @ np.linalg.solve(c.T @ overlaps @ c, c.T) for c in both]
         return scf.UHF(mol).set(max_memory=0).energy_tot(np.array(densities)), None
     used = np.union1d(*orbitals.in_use)
     c, size = coefficients[:, used], len(used)
-    values, vectors = np.linalg.eigh(c.T @ overlaps @ c)
-    c = c @ (vectors / np.sqrt(values)) @ vectors.T  # without the file's rounding
     up, down, weights = orbitals.determinants
     strings = [(1 << np.searchsorted(used, own)).sum(axis=1) for own in (up, down)]
     places = [fci.cistring.strs2addr(size, *each) for each in zip(mol.nelec, strings, strict=True)]
