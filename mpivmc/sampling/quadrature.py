@@ -30,6 +30,7 @@ from ..simd import (
     where,
 )
 from ..wavefunction.electrons import Electrons
+from ..wavefunction.factors import NonlocalFactor
 from ..wavefunction.ratios import Ratios
 from ..wavefunction.trial import Trial
 from .projectors import Projectors
@@ -121,4 +122,5 @@ class Quadrature(NamedTuple):
     ) -> Real:
         """The terms of U that hold each lane's chosen electron, were it at r."""
         electrons.try_out(-1, r)
-        return trial.symmetric.exponent_in_spare(electrons, electrons.of_spin(spin)[0], chosen)
+        factor: NonlocalFactor = trial.symmetric  # type: ignore[assignment]
+        return factor.exponent_in_spare(electrons, electrons.of_spin(spin)[0], chosen)

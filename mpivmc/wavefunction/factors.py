@@ -22,12 +22,6 @@ class Factor(Protocol):
     def moved(self, electrons: Electrons, i: int, accepted: Mask) -> None:
         """Catches up with electron i, which has already settled. It follows `after_move`."""
 
-    def exponent_in_spare(self, electrons: Electrons, i: int, chosen: Real) -> Real:
-        """For pseudopotentials: the value of `after_move`, for each lane's own chosen electron.
-
-        That has the spin of electron i.
-        """
-
     def exponent(self, electrons: Electrons) -> Real:
         """U."""
 
@@ -36,6 +30,13 @@ class Factor(Protocol):
 
     def add_log_derivatives(self, electrons: Electrons) -> None:
         """Adds the derivative of U by each parameter to that parameter's log-derivative."""
+
+
+class NonlocalFactor(Factor, Protocol):
+    """What a factor must add, to serve in a system with nonlocal pseudopotentials."""
+
+    def exponent_in_spare(self, electrons: Electrons, i: int, chosen: Real) -> Real:
+        """The value of `after_move`, for each lane's own chosen electron, which has i's spin."""
 
 
 @component
@@ -91,8 +92,10 @@ class Product(NamedTuple):
         self.second.moved(electrons, i, accepted)
 
     def exponent_in_spare(self, electrons: Electrons, i: int, chosen: Real) -> Real:
-        first = self.first.exponent_in_spare(electrons, i, chosen)
-        return first + self.second.exponent_in_spare(electrons, i, chosen)
+        first: NonlocalFactor = self.first  # type: ignore[assignment]
+        second: NonlocalFactor = self.second  # type: ignore[assignment]
+        exponent = first.exponent_in_spare(electrons, i, chosen)
+        return exponent + second.exponent_in_spare(electrons, i, chosen)
 
     def exponent(self, electrons: Electrons) -> Real:
         return self.first.exponent(electrons) + self.second.exponent(electrons)

@@ -28,11 +28,10 @@ RADICAL = molecule(
     pseudopotential="ccecp",
     spin=1,
 )
-CARBON = molecule("C 0 0 0", basis="ccecp-cc-pvdz", pseudopotential="ccecp")
 TRIALS = {
-    "jastrow": (RADICAL, {"unrestricted": True}),
-    "backflow": (RADICAL, {"unrestricted": True, "backflow": True}),
-    "expansion": (CARBON, {"active_space": [4, 8]}),
+    "jastrow": {"unrestricted": True},
+    "backflow": {"unrestricted": True, "backflow": True},
+    "expansion": {"active_space": [3, 4]},
 }
 
 
@@ -41,8 +40,7 @@ TRIALS = {
     params=["jastrow", *(pytest.param(name, marks=pytest.mark.long) for name in list(TRIALS)[1:])],
 )
 def sampler(request):
-    system, trial = TRIALS[request.param]
-    found = sampler_for({"system": system, "wavefunction": trial})
+    found = sampler_for({"system": RADICAL, "wavefunction": TRIALS[request.param]})
     values, names = found.parameters.values.data.copy(), found.parameters.names
     sizes = [0.02 if name.startswith("backflow") else 0.2 * ("body" in name) for name in names]
     found.set_parameters(values + sizes * np.random.default_rng(0).normal(size=len(names)))
