@@ -143,9 +143,8 @@ class CircularKeys(MagneticKeys, DotKeys):
 
         momentum = self._momentum()
         momenta = [label.m for label in lowest_orbitals(2, core + orbitals)][core:]
-        if not len(
-            complete_space(orbitals, self.up - core, self.down - core, momenta, momentum).up
-        ):
+        space = complete_space(orbitals, self.up - core, self.down - core, momenta, momentum)
+        if not len(space.up):
             raise InputError(
                 f"has no determinant with L = {momentum} and spin {self.spin}; use more active "
                 "orbitals or electrons"
