@@ -31,9 +31,6 @@ class Gaussian(NamedTuple):
     def moved(self, electrons: Electrons, i: int, accepted: Mask) -> None:
         pass
 
-    def exponent_in_spare(self, electrons: Electrons, i: int, chosen: Real) -> Real:
-        return self.after_move(electrons, i)[0]
-
     def exponent(self, electrons: Electrons) -> Real:
         total = splat(0.0)
         for i in range(electrons.number):
