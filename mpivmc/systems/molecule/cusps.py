@@ -10,6 +10,10 @@ at the 1s energy. Each of these has Kato's cusp and a finite local energy, and t
 the true form of any orbital near the nucleus, core or valence. Andersen (1975) augments plane waves
 in this way; Manten and Luechow (2001) first corrected Gaussians function by function.
 
+A p function has a cusp too, with half the slope. Without it the local energy leaps whenever two
+electrons of one spin are near the nucleus, so its radial factor is treated in the same way, at
+the 2p energy.
+
 The other centres' functions are smooth at this nucleus, but add to the value that the slope must
 match. So a constant is corrected too. Its change is one more s function, and each orbital holds as
 much of that as the other centres' functions add up to at the nucleus.
@@ -29,7 +33,7 @@ _WINDOW = np.linspace(0.0, 1.0, 401)[1:]  # where the choice is judged, in the s
 
 
 class Corrected(NamedTuple):
-    """A basis whose s shells are polynomials in r within their centre's radius."""
+    """A basis whose s and p shells are polynomials in r within their centre's radius."""
 
     basis: Basis  # the original shells, then an s shell of no Gaussians for each corrected nucleus
     radii: np.ndarray  # [centre]; 0 where nothing is corrected
@@ -45,12 +49,12 @@ def correct(basis: Basis, charges: np.ndarray, radii: np.ndarray) -> Corrected:
     """Gives every function the cusp of charges[centre], wherever radii[centre] is not 0."""
     nuclei = np.flatnonzero(radii).tolist()
     polynomials = np.zeros((len(basis.shells) + len(nuclei), DEGREE + 1))
-    matches = {centre: _matching(charges[centre], radii[centre]) for centre in nuclei}
+    matches = {(k, l): _matching(charges[k], radii[k], l) for k in nuclei for l in (0, 1)}
     for k, shell in enumerate(basis.shells):
-        if shell.l == 0 and shell.centre in matches:
-            polynomials[k] = matches[shell.centre] @ _derivatives(shell, radii[shell.centre])
+        if (match := matches.get((shell.centre, shell.l))) is not None:
+            polynomials[k] = match @ _derivatives(shell, radii[shell.centre])
     for k, centre in enumerate(nuclei, len(basis.shells)):
-        polynomials[k] = matches[centre][:, 0]
+        polynomials[k] = matches[centre, 0][:, 0]
         polynomials[k, 0] -= 1.0
     added = [Shell(centre, 0, 0, np.zeros(0), np.zeros(0)) for centre in nuclei]
     extension = basis.values(basis.positions[nuclei]).T * (basis.owners[:, None] != nuclei)
@@ -86,7 +90,7 @@ def choose_radii(basis: Basis, charges: np.ndarray, filled: np.ndarray) -> np.nd
 
 
 def _derivatives(shell: Shell, r: np.ndarray | float) -> np.ndarray:
-    """An s shell's value, slope and curvature."""
+    """The value, slope and curvature of a shell's radial factor."""
     x, a, n = np.asarray(r)[..., None], shell.exponents, 2 * shell.squares
     terms, rate = x**n * np.exp(-a * x * x), n / x - 2 * a * x
     bend = rate * rate - n / (x * x) - 2 * a
@@ -97,13 +101,14 @@ def _polynomial_derivatives(coefficients: np.ndarray, r: np.ndarray | float) -> 
     return np.array([polynomial.polyval(r, polynomial.polyder(coefficients, k)) for k in range(3)])
 
 
-def _matching(charge: float, radius: float) -> np.ndarray:
+def _matching(charge: float, radius: float, l: int = 0) -> np.ndarray:
     """From a value, slope and curvature at the radius to the polynomial: [power, derivative]."""
     series = np.zeros((DEGREE + 1, 3))  # u and its derivatives by e, in powers of Z r
-    series[:2, 0] = 1.0, -1.0
+    series[:2, 0] = 1.0, -1 / (l + 1)
     for k in range(DEGREE - 1):
         source = np.array([0.0, *series[k, :2]])
-        series[k + 2] = (series[k] - 2 * series[k + 1] - source) / ((k + 2) * (k + 3))
+        right = series[k] / (l + 1) ** 2 - 2 * series[k + 1] - source
+        series[k + 2] = right / ((k + 2) * (k + 3 + 2 * l))
     series *= float(charge) ** np.arange(DEGREE + 1)[:, None]
     return series @ np.linalg.inv(_polynomial_derivatives(series, radius))
 

@@ -109,7 +109,7 @@ class RadialParts(NamedTuple):
         for shell in range(first, last):
             term, l = self.shells[shell, FIRST_TERM], self.shells[shell, L]
             reached = term < self.shells[shell + 1, FIRST_TERM] and self.sources[term] < end
-            corrected = near and l == 0
+            corrected = near and l <= 1
             if reached or corrected:
                 radial = self.contract(shell, end, u)
                 if corrected:
