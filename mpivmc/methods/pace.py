@@ -22,6 +22,7 @@ def sweep_seconds(system: System, ansatz: Ansatz) -> float:
         move += (50 + 20 * n) * centres
     if ansatz.backflow:
         move += 40 * n * centres + n * n
+    move += len(system.configurations or ()) * (1.0 if ansatz.backflow else 0.1)
     return 8e-9 * n * move
 
 
