@@ -14,4 +14,8 @@ wavefunction:
   centre_scale: 0.7
 optimize:
 vmc:
+  target_error: 2e-4
+dmc:
+  time_steps: [0.008]
+  walkers: 512
   target_error: 1.5e-4

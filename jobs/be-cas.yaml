@@ -1,12 +1,16 @@
-# Beryllium's four determinants, 2s^2 and 2p^2, with rotated orbitals and backflow. Expect -14.6672.
 system:
   kind: molecule
   geometry: Be 0 0 0
-  basis: cc-pvqz
+  basis: cc-pv5z@6s5p4d
 wavefunction:
   active_space: [2, 4]
   optimize_orbitals: true
   backflow: true
+  one_body_order: 12
+  three_body_order: 7
+  backflow_centre_order: 4
+  pair_scale: 0.9
+  centre_scale: 0.9
 optimize:
 vmc:
-  target_error: 5e-5
+  target_error: 4e-5

@@ -14,4 +14,8 @@ wavefunction:
   centre_scale: 0.65
 optimize:
 vmc:
-  target_error: 2e-4
+  target_error: 3e-4
+dmc:
+  time_steps: [0.005]
+  walkers: 512
+  target_error: 2.5e-4

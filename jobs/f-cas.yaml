@@ -14,4 +14,8 @@ wavefunction:
   centre_scale: 0.5
 optimize:
 vmc:
+  target_error: 8e-4
+dmc:
+  time_steps: [0.0025]
+  walkers: 512
   target_error: 6e-4

@@ -14,4 +14,8 @@ wavefunction:
   centre_scale: 0.6
 optimize:
 vmc:
+  target_error: 4e-4
+dmc:
+  time_steps: [0.004]
+  walkers: 512
   target_error: 3e-4

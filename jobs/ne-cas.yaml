@@ -14,4 +14,8 @@ wavefunction:
   centre_scale: 0.5
 optimize:
 vmc:
+  target_error: 8e-4
+dmc:
+  time_steps: [0.002]
+  walkers: 512
   target_error: 7e-4

@@ -14,4 +14,8 @@ wavefunction:
   centre_scale: 0.55
 optimize:
 vmc:
+  target_error: 6e-4
+dmc:
+  time_steps: [0.003]
+  walkers: 512
   target_error: 5e-4
