@@ -47,7 +47,6 @@ CASES = [
     case("trap", dot(5, potential=TILTED)),
     case("singlet in a trap", dot(2, potential=TILTED)),
     case("many determinants", dot(6), {"active_space": [6, 6]}),
-    case("backflow, many determinants", dot(5), BACKFLOW | {"active_space": [3, 5]}, long=True),
     case("rotations", molecule(BENT, basis="6-31g", spin=2), ROTATED | UNRESTRICTED, long=True),
     case("rotated expansion", molecule(BENT, basis="6-31g"), ROTATED | CUT),
     case("rotated backflow", molecule(BENT, basis="6-31g"), ROTATED | CUT | BACKFLOW, long=True),

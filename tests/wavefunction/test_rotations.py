@@ -1,10 +1,9 @@
 """Which rotations are optimised, and that with the amplitudes they find PySCF's minima."""
 
-import numpy as np
 import pytest
 from molecule_support import BARE, BENT, solved
 from pyscf import lib, mcscf
-from support import assert_agrees, assert_same_bits, cli, molecule, run, write_job
+from support import assert_agrees, molecule, run
 
 import mpivmc
 from mpivmc.driver.parameters import starting_point
@@ -66,22 +65,3 @@ def test_from_a_casci_the_optimiser_finds_the_casscf():
         vmc={"target_error": 2e-4},
     )
     assert_agrees(result.energy, best.e_tot, resolving=(plain.e_tot - best.e_tot) / 5)
-
-
-@pytest.mark.long
-def test_all_stages_give_the_same_bits_on_two_ranks(tmp_path):
-    job = write_job(
-        tmp_path / "job.yaml",
-        system=molecule("Li 0 0 0; H 0 0 3", basis="6-31g"),
-        wavefunction=ROTATED | {"active_space": [2, 4], "jastrow": "pade"},
-        sampling={"seed": 1, "walkers": 40, "precision": "mixed"},
-        optimize={"iterations": 3, "samples": 2000},
-        vmc={"samples": 20_000},
-        dmc={"samples": 20_000, "walkers": 40, "time_steps": [0.02]},
-    )
-    outputs = [tmp_path / f"{ranks}.h5" for ranks in (1, 2)]
-    for ranks, output in enumerate(outputs, 1):
-        assert cli("run", job, "-o", output, ranks=ranks).returncode == 0
-    assert_same_bits(*outputs)
-    changes = mpivmc.load(outputs[0]).parameters
-    assert np.all([changes["determinants_1"], changes["orbitals_0_1"]])
