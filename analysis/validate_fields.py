@@ -34,7 +34,7 @@ def run(row: dict) -> mpivmc.Result:
         "system": {"kind": "dot", **row["system"]},
         "sampling": {"seed": zlib.crc32(row["id"].encode())},
         "optimize": {},
-        "dmc": {"target_error": 5e-5},
+        "dmc": {"target_error": 1e-4},
     }
     return mpivmc.run(job, options.folder / f"field-{row['id']}.h5")
 
