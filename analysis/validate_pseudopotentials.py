@@ -39,6 +39,8 @@ TWO_WATERS = "; ".join(
     for z in (0, 100)
 )
 LARGE_STEP = 0.08
+# The others have the automatic time steps. These save a third of an expensive run.
+TIME_STEPS = {"dla": "[0.03, 0.015, 0.0075]"}
 
 parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
 parser.add_argument("--all", action="store_true", help="every row, to the tables' errors")
@@ -97,6 +99,7 @@ for name in options.only or ERRORS:
         twice = Estimate(2 * one.mean, 2 * one.error)
         add_row("2 H2O, 100 bohr apart", f"t-moves at time step {LARGE_STEP}", two, twice)
     else:
-        add_row("H2O", name, water_dmc(name, error, f"dmc.nonlocal={name}"))
+        steps = f"dmc.time_steps={TIME_STEPS.get(name, 'auto')}"
+        add_row("H2O", name, water_dmc(name, error, f"dmc.nonlocal={name}", steps))
 if is_leader():
     print("\n".join([*table, "", *notes]))

@@ -37,9 +37,9 @@ class ValenceSystem(NuclearSystem):
 
     @property
     def diffusion_step(self) -> float:
-        """With oxygen's ccECP, the energy bends away from a line above 0.03."""
+        """With oxygen's ccECP, the energy bends away from a line above 0.02."""
         pairs = zip(self.inverse_lengths, self.pseudopotentials, strict=True)
-        steps = [0.27 / inverse**2 for inverse, own in pairs if own and own.core]
+        steps = [0.18 / inverse**2 for inverse, own in pairs if own and own.core]
         return min([super().diffusion_step, *steps])
 
     @property
