@@ -1,22 +1,17 @@
 """Runs the jobs behind the table in docs/validation.md, and prints that table.
 
-    mpiexec -n 2 python analysis/validate.py [--quick] [--only TEXT] [--folder FOLDER]
-
-Each job has its own result file, so a second start goes on where the first one stopped.
+mpiexec -n 2 python analysis/validate.py [--quick] [--only TEXT] [--folder FOLDER]
 """
 
-import argparse
 import csv
 import math
-from pathlib import Path
 from typing import NamedTuple
 
+from validation import DATA, JOBS, Validation, parser_for
+
 import mpivmc
-from mpivmc.parallel.launcher import is_leader
 from mpivmc.report.tables import system_name, trial_name
 from mpivmc.statistics.estimate import Estimate, format_estimate
-
-ROOT = Path(__file__).resolve().parent.parent
 
 
 class Case(NamedTuple):
@@ -73,7 +68,7 @@ def references(result: mpivmc.Result, method: str) -> list[dict[str, str]]:
         system["electrons"],
         system.get("omega", 0),
     )
-    with (ROOT / "tests" / "data" / "published.csv").open() as file:
+    with (DATA / "published.csv").open() as file:
         rows = [
             row
             for row in csv.DictReader(file)
@@ -107,7 +102,7 @@ def peer(result: mpivmc.Result, stage: str) -> dict[str, str] | None:
     return alike[0] if alike else None
 
 
-def lines(result: mpivmc.Result) -> list[str]:
+def add_rows(validation: Validation, result: mpivmc.Result) -> None:
     found: list[tuple[str, Estimate, float]] = []
     if result.hartree_fock and not result.job["wavefunction"]["backflow"]:
         found.append(("HF", Estimate(result.hartree_fock.energy, 0.0), 0.0))
@@ -117,12 +112,11 @@ def lines(result: mpivmc.Result) -> list[str]:
     if result.dmc:
         found.append(("DMC", result.dmc.energy, result.dmc.seconds))
 
-    table = []
     for stage, ours, seconds in found:
         if row := peer(result, stage):
             theirs = Estimate(float(row["energy"]), float(row["error"] or 0))
             gap, error = ours.mean - theirs.mean, math.hypot(ours.error, theirs.error)
-            cells = [
+            validation.row(
                 system_name(result),
                 "hartree-fock" if stage == "HF" else trial_name(result),
                 stage,
@@ -131,35 +125,26 @@ def lines(result: mpivmc.Result) -> list[str]:
                 f"{gap / error:+.1f}" if error else f"({gap:+.0e})",
                 f"{seconds:.0f}" if seconds else "",
                 row["source"].split(",")[0],
-            ]
-            table.append(f"| {' | '.join(cells)} |")
-    return table
+            )
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser = parser_for(__doc__)
     parser.add_argument("--quick", action="store_true", help="only the two-parameter jobs")
     parser.add_argument(
         "--only", default="", metavar="TEXT", help="only files with this in their name"
     )
-    parser.add_argument("--folder", type=Path, default=ROOT / "build" / "validation")
     options = parser.parse_args()
-    options.folder.mkdir(parents=True, exist_ok=True)
-
-    header = "System|Trial function|Stage|mpivmc|Reference|Deviation in errors|Seconds|Source"
-    table = [f"| {header.replace('|', ' | ')} |", "|---" * 8 + "|"]
-    warnings = []
+    validation = Validation(options.folder)
+    titles = "mpivmc", "Reference", "Deviation in errors", "Seconds", "Source"
+    validation.header("System", "Trial function", "Stage", *titles)
     for case in QUICK if options.quick else ALL:
         changes = case.changes.split()
         name = "_".join([case.job, *(change.partition(".")[2] or change for change in changes)])
         if options.only in name:
-            changes += ["sampling.seed=1"] + [f"dmc.target_error={case.dmc}"] * bool(case.dmc)
-            job = ROOT / "jobs" / f"{case.job}.yaml"
-            result = mpivmc.run(job, options.folder / f"{name}.h5", overrides=changes)
-            table += lines(result)
-            warnings += [f"- {name}: {warning}" for warning in result.warnings]
-    if is_leader():
-        print("\n".join([*table, "", *warnings]))
+            changes += [f"dmc.target_error={case.dmc}"] * bool(case.dmc)
+            add_rows(validation, validation.run(name, JOBS / f"{case.job}.yaml", *changes))
+    validation.show()
 
 
 if __name__ == "__main__":

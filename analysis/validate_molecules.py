@@ -1,21 +1,17 @@
 """Runs the jobs behind the table of molecules in docs/validation.md, and prints that table.
 
-    mpiexec -n 2 python analysis/validate_molecules.py [--only NAME...] [--folder FOLDER]
-
-Each job has its own result file, so a second start goes on where the first one stopped.
+mpiexec -n 2 python analysis/validate_molecules.py [--only NAME...] [--folder FOLDER]
 """
 
-import argparse
 import csv
-from pathlib import Path
+
+from validation import DATA, JOBS, Validation, deviation, parser_for
 
 import mpivmc
 from mpivmc import Estimate
-from mpivmc.parallel.launcher import is_leader
 from mpivmc.report.tables import trial_name
 
-ROOT = Path(__file__).resolve().parent.parent
-with (ROOT / "tests" / "data" / "molecules.csv").open() as file:
+with (DATA / "molecules.csv").open() as file:
     PUBLISHED = list(csv.DictReader(file))
 
 BARE = ["wavefunction.jastrow=none", "wavefunction.cusp_correction=false", "optimize=off"]
@@ -45,24 +41,18 @@ def references(name: str, result: mpivmc.Result) -> list[tuple[str, Estimate, st
     ]
 
 
-parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-parser.add_argument("--only", nargs="+", choices=list(RUNS), metavar="NAME")
-parser.add_argument("--folder", type=Path, default=ROOT / "build" / "validation")
-options = parser.parse_args()
-options.folder.mkdir(parents=True, exist_ok=True)
-
-header = "Molecule|Trial function|Stage|mpivmc|Reference|Deviation in errors|Source"
-table, warnings = [f"| {header.replace('|', ' | ')} |", "|---" * 7 + "|"], []
+options = parser_for(__doc__, RUNS).parse_args()
+validation = Validation(options.folder)
+validation.header(
+    "Molecule", "Trial function", "Stage", "mpivmc", "Reference", "Deviation in errors", "Source"
+)
 for name in options.only or RUNS:
     job, changes = RUNS[name]
-    output, overrides = options.folder / f"{name}.h5", [*changes, "sampling.seed=1"]
-    result = mpivmc.run(ROOT / "jobs" / f"{job}.yaml", output, overrides=overrides)
+    result = validation.run(name, JOBS / f"{job}.yaml", *changes)
     for stage, theirs, method, source in references(name, result):
         ours = getattr(result, stage.lower()).energy
-        gap, shown = ours - theirs, str(theirs) if theirs.error else f"{theirs:.6f}"
-        cells = [result.job["system"]["formula"], trial_name(result), stage, str(ours)]
-        cells += [f"{shown} {method}", f"{gap.mean / gap.error:+.1f}", source]
-        table.append(f"| {' | '.join(cells)} |")
-    warnings += [f"- {name}: {warning}" for warning in result.warnings]
-if is_leader():
-    print("\n".join([*table, "", *warnings]))
+        shown = str(theirs) if theirs.error else f"{theirs:.6f}"
+        cells = result.job["system"]["formula"], trial_name(result), stage, ours
+        off = deviation(ours, theirs.mean, theirs.error)
+        validation.row(*cells, f"{shown} {method}", f"{off:+.1f}", source)
+validation.show()
