@@ -21,10 +21,10 @@ if TYPE_CHECKING:
 
 
 def show(results: dict[str, Result], several: bool) -> None:
-    from ..report import tables
+    from ..report import comparisons, tables
 
     if several:
-        print(tables.aligned(tables.comparison(results)))
+        print(tables.aligned(comparisons.comparison(results)))
     for name, result in results.items():
         if not several:
             print("\n\n".join(map(tables.aligned, tables.sections(result))))
@@ -33,7 +33,7 @@ def show(results: dict[str, Result], several: bool) -> None:
 
 def summary(options: Namespace) -> None:
     """print one result in full, or several as a table"""
-    from ..report import tables
+    from ..report import comparisons
     from ..results.result import load_all
 
     if options.json and options.csv:
@@ -44,7 +44,7 @@ def summary(options: Namespace) -> None:
         summaries = [{"file": name, **result.summary()} for name, result in results.items()]
         print(json.dumps(summaries if several else summaries[0], indent=2, allow_nan=False))
     elif options.csv:
-        sys.stdout.write(tables.as_csv(tables.full_precision(_legible(results))))
+        sys.stdout.write(comparisons.as_csv(comparisons.full_precision(_legible(results))))
     else:
         show(_legible(results), several)
 
@@ -121,7 +121,7 @@ def _block_series(options: Namespace) -> Blocking:
 
 def density(options: Namespace) -> None:
     """print or draw the radial one-body density, or write a cube file"""
-    from ..report import tables
+    from ..report import comparisons
     from ..results.curves import ESTIMATES
     from ..results.result import load
 
@@ -152,7 +152,7 @@ def density(options: Namespace) -> None:
             outputs.write(options.plot, figures.image(figure, options.plot))
     columns = profile.edges[:-1], profile.edges[1:], profile.density, profile.error
     rows = zip(*(column.tolist() for column in columns), strict=True)
-    text = tables.as_csv([["r_low", "r_high", "density", "error"], *rows])
+    text = comparisons.as_csv([["r_low", "r_high", "density", "error"], *rows])
     if options.csv:
         outputs.write(options.csv, text.encode())
     elif not options.plot:

@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from ..results.curves import Trace
 from ..results.result import Result
 from ..statistics.blocking import Blocking
-from .tables import varying_keys
+from .comparisons import varying_keys
 
 _TRACE_POINTS = 256
 _UNITS = {

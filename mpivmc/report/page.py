@@ -8,7 +8,7 @@ import yaml
 from matplotlib.figure import Figure
 
 from ..results.result import Result
-from . import cells, figures, maps, molecules, tables
+from . import cells, comparisons, figures, maps, molecules, tables
 
 _MOST_IN_DETAIL = 12  # beyond so many results, only the comparison has figures
 
@@ -36,7 +36,7 @@ def page(results: Mapping[str, Result]) -> str:
     title = f"{len(results)} runs" if several else tables.system_name(next(iter(results.values())))
     parts = [f"<h1>{escape(title)}</h1>"]
     if several:
-        header, *rows = tables.comparison(results)
+        header, *rows = comparisons.comparison(results)
         parts += [_table(rows, header), _gallery(_comparisons(results))]
     for name, result in results.items():
         parts += [f"<h2>{escape(name)}</h2>"] * several

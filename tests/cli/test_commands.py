@@ -23,7 +23,7 @@ from support import ROOT, assert_agrees, cli, command, dot, run
 import mpivmc
 from mpivmc.cli import main
 from mpivmc.job import read_job
-from mpivmc.report import figures, maps, tables
+from mpivmc.report import comparisons, figures, maps
 
 JOBS = sorted((ROOT / "jobs").glob("*.yaml"))
 AWKWARD = "=<b>$x$ & _y.h5"
@@ -106,7 +106,7 @@ def test_a_scan_over_a_part_of_a_key_has_its_column_and_its_axis(folder):
     jobs = [result.job | {"system": {"constants": {"w": 1, "depth": depth}}} for depth in (2, 3)]
     results = {str(job): dataclasses.replace(result, job=job) for job in jobs}
     assert figures.scanned_key(results) == "system.constants.depth"
-    header, *rows = tables.full_precision(results)
+    header, *rows = comparisons.full_precision(results)
     assert [row[header.index("system.constants.depth")] for row in rows] == [2, 3]
 
 
