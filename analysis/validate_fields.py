@@ -1,42 +1,16 @@
 """Runs the jobs behind the tables of traps in a field in docs/validation.md, and prints those.
 
-    mpiexec -n 2 python analysis/validate_fields.py [--only ID...] [--folder FOLDER]
-
-Each job has its own result file, so a second start goes on where the first one stopped.
+mpiexec -n 2 python analysis/validate_fields.py [--only ID...] [--folder FOLDER]
 """
 
-import argparse
 import itertools
 import json
-import math
-import zlib
-from pathlib import Path
 
 import numpy as np
+from validation import DATA, Validation, deviation, own_seed, parser_for
 
-import mpivmc
-from mpivmc.parallel.launcher import is_leader
-
-ROOT = Path(__file__).resolve().parent.parent
-ROWS = json.loads((ROOT / "tests" / "data" / "traps_in_fields.json").read_text())["rows"]
-
-parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-parser.add_argument("--only", nargs="+", choices=[row["id"] for row in ROWS], metavar="ID")
-parser.add_argument("--folder", type=Path, default=ROOT / "build" / "validation")
-options = parser.parse_args()
-options.folder.mkdir(parents=True, exist_ok=True)
-rows = [row for row in ROWS if not options.only or row["id"] in options.only]
-
-
-def run(row: dict) -> mpivmc.Result:
-    """With one seed for all, the deviations would be correlated."""
-    job = {
-        "system": {"kind": "dot", **row["system"]},
-        "sampling": {"seed": zlib.crc32(row["id"].encode())},
-        "optimize": {},
-        "dmc": {"target_error": 1e-4},
-    }
-    return mpivmc.run(job, options.folder / f"field-{row['id']}.h5")
+ROWS = json.loads((DATA / "traps_in_fields.json").read_text())["rows"]
+STAGES = {"optimize": {}, "dmc": {"target_error": 1e-4}}
 
 
 def described(row: dict) -> list[str]:
@@ -47,30 +21,25 @@ def described(row: dict) -> list[str]:
     return [row["name"], ", ".join(listed), f"{system.get('field', 0):.3g}"]
 
 
-def table(titles: str, lines: list[list[object]]) -> list[str]:
-    header = titles.split("|")
-    cells = [f"| {' | '.join(map(str, line))} |" for line in [header, *lines]]
-    return [cells[0], "|---" * len(header) + "|", *cells[1:], ""]
-
-
-results = {row["id"]: run(row) for row in rows}
-energies, exchanges = [], []
+options = parser_for(__doc__, (row["id"] for row in ROWS)).parse_args()
+rows = [row for row in ROWS if not options.only or row["id"] in options.only]
+validation, energies, deviations = Validation(options.folder, "field-"), {}, []
+validation.header("Trap", "Parameters", "omega_c", "State", "DMC", "Exact", "Deviation in errors")
 for row in rows:
-    system, energy = row["system"], results[row["id"]].energy
+    name, system = row["id"], row["system"]
+    job = {"system": {"kind": "dot", **system}, **STAGES}
+    energies[name] = validation.run(name, job, seed=own_seed(name)).energy
+    off = deviation(energies[name], row["energy"], row["error"])
+    deviations += [off] * (not row["bound"])
     state = {None: "one electron", 0: "singlet", 2: "triplet"}[system.get("spin")]
     state += f", L = {system['angular_momentum']}" if "angular_momentum" in system else ""
-    deviation = (energy.mean - row["energy"]) / math.hypot(energy.error, row["error"])
-    verdict = f"{deviation:+.1f}" + " (a bound)" * row["bound"]
-    energies.append([*described(row), state, energy, f"{row['energy']:.6f}", verdict])
+    verdict = f"{off:+.1f}" + " (a bound)" * row["bound"]
+    validation.row(*described(row), state, energies[name], f"{row['energy']:.6f}", verdict)
+validation.chi_square(deviations)
+
+validation.header("Trap", "Parameters", "omega_c", "J", "Exact")
 for singlet, triplet in itertools.pairwise(rows):
     if singlet["system"] | {"spin": 2} == triplet["system"]:
-        found = results[triplet["id"]].energy - results[singlet["id"]].energy
-        exchanges.append(
-            [*described(singlet), found, f"{triplet['energy'] - singlet['energy']:.6f}"]
-        )
-
-if is_leader():
-    lines = table("Trap|Parameters|omega_c|State|DMC|Exact|Deviation in errors", energies)
-    lines += table("Trap|Parameters|omega_c|J|Exact", exchanges)
-    lines += [f"- {name}: {warning}" for name in results for warning in results[name].warnings]
-    print("\n".join(lines))
+        found = energies[triplet["id"]] - energies[singlet["id"]]
+        validation.row(*described(singlet), found, f"{triplet['energy'] - singlet['energy']:.6f}")
+validation.show()
