@@ -19,7 +19,7 @@ BACKFLOW, PADE = FLEXIBLE | {"backflow": True}, {"jastrow": "pade"}
 TILTED = "((x^2 - 4)^2 / 16 + y^2) / 2 - x / 20"
 ROTATED, UNRESTRICTED = PADE | {"optimize_orbitals": True}, {"unrestricted": True}
 CUT = {"active_space": [4, 5], "determinant_cutoff": 0.003}
-RING = dot(3, potential="(r - 2)^2 / 2", field=0.5, angular_momentum=-2)
+RING = dot(3, spin=-1, potential="(r - 2)^2 / 2", field=0.5, angular_momentum=-2)
 IN_A_FIELD = dot(4, field=1, angular_momentum=-2, spin=0)
 
 
