@@ -71,7 +71,8 @@ def full_precision(results: Mapping[str, Result]) -> list[list[Any]]:
         if has_dipoles:
             best = next(reversed((result.dipole or {}).values()), None)
             estimates["dipole"] = best and best.length
-        for key, estimate in (estimates | {"dmc_energy": result.dmc and result.dmc.energy}).items():
+        estimates["dmc_energy"] = result.dmc.energy if result.dmc else None
+        for key, estimate in estimates.items():
             values |= _with_error(key, estimate)
         values["warnings"] = len(result.warnings)
         values |= {f"{name}_unit": unit for name, unit in result.units.items() if has_material}

@@ -22,7 +22,7 @@ from numba.extending import is_jitted
 _PACKAGE = Path(__file__).resolve().parent.parent
 # What all kernels share. A kind's own folder counts only for the kernels that use its components.
 _SHARED = ("simd/*.py", "wavefunction/**/*.py", "systems/*.py", "sampling/*.py")
-_WITHOUT_KERNELS = ("simd/cache*.py", "simd/kernel.py", "systems/keys.py", "systems/__init__.py")
+_WITHOUT_KERNELS = ("simd/cache*.py", "simd/kernel.py", "systems/*keys.py", "systems/__init__.py")
 
 
 def key(function: Callable[..., None], signature: tuple[Any, ...], options: str) -> str:

@@ -1,6 +1,6 @@
 """The keys that dots and traps share: a material, a magnetic field, and the angular momentum."""
 
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -9,7 +9,9 @@ from ..keys.section import Section
 from ..keys.values import Number, Spelled, Truth, between, whole
 from ..units import BOHR_MAGNETON, FREE_ELECTRON_G, Units
 from .keys import SystemKeys
-from .magnetic import MagneticField
+
+if TYPE_CHECKING:
+    from .magnetic import MagneticField
 
 
 class Material(Section):
@@ -52,7 +54,9 @@ class MagneticKeys(SystemKeys):
         return Units.of_material(band.mass, band.permittivity) if band else Units()
 
     @property
-    def magnetic(self) -> MagneticField:
+    def magnetic(self) -> "MagneticField":
+        from .magnetic import MagneticField  # with numpy, which reading a job does without
+
         """The field in the kernels' units."""
         band, field = self.band, self.field or 0.0
         magneton = BOHR_MAGNETON * field if band else field / 2  # mu_B B

@@ -42,7 +42,7 @@ class CentralOrbitals:
         if filled is not None:
             own = filled.coefficients[filled.shells[:, 1] == degree].T
             mixing[: len(own), : own.shape[1]] = own
-        functions = tabulate(basis, self.grid, degree).combined(mixing)
+        functions = tabulate(basis, self.grid, degree).combined(mixing.astype(float))
         triangle = np.linalg.cholesky(functions.values.T @ functions.values)
         return functions.combined(np.linalg.inv(triangle).T.astype(float))
 
