@@ -134,7 +134,7 @@ class DeterminantSum(NamedTuple):
         return self.whole_laplacian().real
 
     def whole_laplacian(self) -> Complex:
-        """(Laplacian of D) / D. This and all that follows need the cofactors of `differentiate`."""
+        """(Laplacian of D) / D. Like the log-derivatives, it follows `differentiate`."""
         total = zeros_like(self.rows.value[0])
         for i in range(self.table.matrix.shape[0]):
             for j in range(self.orbital_count(i)):

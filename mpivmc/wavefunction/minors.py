@@ -76,8 +76,8 @@ def _as_minors(
         holes = [row for row, orbital in enumerate(places.tolist()) if orbital not in orbitals]
         places[holes] = added = [orbital for orbital in orbitals if orbital in columns]
         found.append((tuple(holes), tuple(columns[orbital] for orbital in added)))
-    swaps = sum((arranged[:, [k]] > arranged[:, k:]).sum(axis=1) for k in range(distinct.shape[1]))
-    return found, (-1.0) ** swaps
+    swaps = [(arranged[:, [k]] > arranged[:, k:]).sum(axis=1) for k in range(distinct.shape[1])]
+    return found, (-1.0) ** np.sum(swaps, axis=0)
 
 
 def _laplace(minor: Minor, k: int) -> list[tuple[Minor, Minor, int]]:
