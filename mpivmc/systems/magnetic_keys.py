@@ -55,9 +55,9 @@ class MagneticKeys(SystemKeys):
 
     @property
     def magnetic(self) -> "MagneticField":
+        """The field in the kernels' units."""
         from .magnetic import MagneticField  # with numpy, which reading a job does without
 
-        """The field in the kernels' units."""
         band, field = self.band, self.field or 0.0
         magneton = BOHR_MAGNETON * field if band else field / 2  # mu_B B
         mass, g = (band.mass, band.g or 0.0) if band else (1.0, FREE_ELECTRON_G)
