@@ -3,20 +3,18 @@
     mpiexec -n 2 python analysis/validate_pseudopotentials.py [--all] [--only NAME...]
 
 It takes minutes, with larger errors than the tables have. With --all, it takes an hour or two.
-Each job has its own result file, so a second start goes on where the first one stopped.
 """
 
-import argparse
 import csv
 from pathlib import Path
 
+from validation import DATA, JOBS, Validation, deviation, parser_for
+
 import mpivmc
 from mpivmc import Estimate
-from mpivmc.parallel.launcher import is_leader
 
-ROOT = Path(__file__).resolve().parent.parent
-WATER = ROOT / "jobs" / "water-ccecp.yaml"
-with (ROOT / "tests" / "data" / "pseudopotentials.csv").open() as file:
+WATER = JOBS / "water-ccecp.yaml"
+with (DATA / "pseudopotentials.csv").open() as file:
     PUBLISHED = {
         (row["system"], row["method"]): Estimate(float(row["energy"]), float(row["error"]))
         for row in csv.DictReader(file)
@@ -42,37 +40,28 @@ LARGE_STEP = 0.08
 # The others have the automatic time steps. These save a third of an expensive run.
 TIME_STEPS = {"dla": "[0.03, 0.015, 0.0075]"}
 
-parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-parser.add_argument("--all", action="store_true", help="every row, to the tables' errors")
-parser.add_argument("--only", nargs="+", choices=list(ERRORS), metavar="NAME")
-parser.add_argument("--folder", type=Path, default=ROOT / "build" / "validation")
-options = parser.parse_args()
-options.folder.mkdir(parents=True, exist_ok=True)
-
-header = "System|Method|mpivmc|Reference|Deviation in errors|Exact"
-table, notes = [f"| {header.replace('|', ' | ')} |", "|---" * 6 + "|"], []
+options = parser_for(__doc__, ERRORS, "every row, to the tables' errors").parse_args()
+validation = Validation(options.folder, "ccecp-")
+validation.header("System", "Method", "mpivmc", "Reference", "Deviation in errors", "Exact")
 
 
 def run(name: str, job: Path | dict, *changes: str) -> mpivmc.Result:
-    output = options.folder / f"ccecp-{name}.h5"
-    result = mpivmc.run(job, output, overrides=["sampling.seed=1", *changes])
+    result = validation.run(name, job, *changes)
     if result.dmc:
         steps = (f"{each.energy} at {each.time_step:g}" for each in result.dmc.runs)
-        notes.append(f"- {name}: {', '.join(steps)}")
-    notes.extend(f"- {name}: {warning}" for warning in result.warnings)
+        validation.notes.append(f"{name}: {', '.join(steps)}")
     return result
 
 
 def add_row(system: str, method: str, ours: Estimate, theirs: Estimate | None = None) -> None:
     theirs = theirs or PUBLISHED[system, method]
-    gap, exact = ours - theirs, PUBLISHED.get((system, "exact"), "")
-    cells = system, method, ours, theirs, f"{gap.mean / gap.error:+.1f}", exact
-    table.append(f"| {' | '.join(map(str, cells))} |")
+    off, exact = deviation(ours, theirs.mean, theirs.error), PUBLISHED.get((system, "exact"), "")
+    validation.row(system, method, ours, theirs, f"{off:+.1f}", exact)
 
 
 def water_dmc(name: str, error: float, *changes: str) -> Estimate:
     """With the one optimised trial function."""
-    start = f"wavefunction.start_from={options.folder / 'ccecp-water.h5'}"
+    start = f"wavefunction.start_from={validation.file_of('water')}"
     common = start, "optimize=off", "vmc=off", f"dmc.target_error={error}"
     return run(name, WATER, *common, *changes).dmc.energy
 
@@ -101,5 +90,4 @@ for name in options.only or ERRORS:
     else:
         steps = f"dmc.time_steps={TIME_STEPS.get(name, 'auto')}"
         add_row("H2O", name, water_dmc(name, error, f"dmc.nonlocal={name}", steps))
-if is_leader():
-    print("\n".join([*table, "", *notes]))
+validation.show()
