@@ -184,7 +184,8 @@ class AfterTMoves(NamedTuple):
     together: AllAtOnce
 
     def sweep(self, work: Workspace, first: bool) -> tuple[Real, Real]:
-        t_moves, moves = work.semilocal.t_moves, (splat(0.0), splat(0.0))
+        t_moves = work.semilocal.t_moves  # type: ignore[union-attr]
+        moves = splat(0.0), splat(0.0)
         hops = t_moves.time_step > 0.0 and not first
         if hops:
             t_moves.ratios.take_stock(work.trial, work.electrons)

@@ -19,7 +19,7 @@ from .t_moves import TMoves
 
 Accuracy = Literal["none", "random", "fine"]
 
-WEAK = 0.1  # hartree: dropping pairs below this adds about 1e-3 to the variance for each core
+WEAK = 0.1  # hartree: for water, dropping pairs below this adds 3e-4 to the variance
 _FINE_DEGREE = 35
 
 

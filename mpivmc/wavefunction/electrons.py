@@ -48,7 +48,7 @@ class Electrons(NamedTuple):
         return self.number
 
     def try_out(self, i: int, r: Vector) -> None:
-        """Puts electron i's proposed position in the spare slot."""
+        """Puts electron i's proposed position in the spare slot. With i = -1, it is anyone's."""
         self.position[self.spare()] = r
         for j in range(self.number):
             if j != i:

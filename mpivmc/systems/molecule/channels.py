@@ -20,7 +20,7 @@ from ...simd import (
     where,
 )
 from ..hamiltonian import Potential
-from .pseudopotential import Channel, radial
+from .pseudopotential import Channel, Gaussian, radial
 
 _NEGLIGIBLE = 1e-12  # hartree
 _RADII = np.geomspace(1e-3, 1e3, 1001)  # at which a core may end
@@ -81,7 +81,8 @@ def gaussian_channels(
 ) -> GaussianChannels:
     """From each core's position, and its channels by l."""
     count = max(len(channels) for _, channels in cores)
-    terms, first_terms = [], []
+    terms: list[Gaussian] = []
+    first_terms = []
     for _, channels in cores:
         sizes = [len(channels[l]) if l < len(channels) else 0 for l in range(count)]
         first_terms.append(len(terms) + np.cumsum([0, *sizes]))
@@ -97,5 +98,5 @@ def gaussian_channels(
 
 
 def _reach(channels: Sequence[Channel]) -> float:
-    felt = sum(np.abs(radial(channel, _RADII)) for channel in channels) > _NEGLIGIBLE
+    felt = np.abs([radial(channel, _RADII) for channel in channels]).sum(axis=0) > _NEGLIGIBLE
     return float(_RADII[1:][felt[:-1]].max(initial=0.0))
