@@ -32,13 +32,12 @@ from .wells import report_wells
 @dataclass
 class State:
     parameters: Annotated[np.ndarray, Stored("parameters")]
+    # The first warm-up is for the optimisation, and the second for what is measured.
     first_warm_up: Annotated[WarmUpState, Stored("first_warm_up")] = field(
         default_factory=WarmUpState
-    )  # for the optimisation
+    )
     optimize: Annotated[OptimizeState, Stored("optimize")] = field(default_factory=OptimizeState)
-    warm_up: Annotated[WarmUpState, Stored("warm_up")] = field(
-        default_factory=WarmUpState
-    )  # for what is measured
+    warm_up: Annotated[WarmUpState, Stored("warm_up")] = field(default_factory=WarmUpState)
     vmc: Annotated[VmcState, Stored("vmc")] = field(default_factory=VmcState)
     dmc: Annotated[DmcState, Stored("dmc")] = field(default_factory=DmcState)
     walkers: Annotated[dict[str, Walkers], Stored("walkers")] = field(default_factory=dict)

@@ -294,10 +294,6 @@ class DmcStage:
         automatic = [float(f"{self._safe_step:.2g}") / parts for parts in (1, 2, 4)]
         self._steps = automatic if keys.time_steps == "auto" else sorted(keys.time_steps)[::-1]
 
-    @property
-    def _grid(self) -> DensityGrid:
-        return self.context.system.density_grid(self._warm_up.outermost)
-
     def advance(self, team: Team) -> None:
         """Equilibrates each population in turn. Then a block goes to the one that lags most."""
         populations = self.state.populations
@@ -310,9 +306,10 @@ class DmcStage:
             populations.append(self._new_population(team, number))
         else:
             number = min(self._unfinished(), key=self._effort)
-        grid = self._grid if self.context.job.sampling.densities else None
+        context = self.context
+        grid = self._warm_up.density_grid(context) if context.job.sampling.densities else None
         with offering_another_attempt(self.name, self._keys.attempt):
-            populations[number].advance(team, self.context, number, grid, self.state.rounding)
+            populations[number].advance(team, context, number, grid, self.state.rounding)
 
     def _new_population(self, team: Team, number: int) -> Population:
         """The largest step equilibrates most cheaply, and each other starts from the one before."""
@@ -418,8 +415,8 @@ class DmcStage:
             precision_of(self.state.rounding),
             rounding,
         )
-        densities = findings.fields["densities"]
-        if mixed := densities_of(counts, "dmc", self._grid, self.context.system):
+        densities, grid = findings.fields["densities"], self._warm_up.density_grid(self.context)
+        if mixed := densities_of(counts, "dmc", grid, self.context.system):
             densities["mixed"] = mixed
             if "vmc" in densities:
                 densities["extrapolated"] = extrapolated(mixed, densities["vmc"])

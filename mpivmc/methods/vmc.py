@@ -126,10 +126,6 @@ class VmcStage:
         is_length = self.context.job.sampling.method == "metropolis"
         return self.context.system.units.length if is_length else 1.0
 
-    @property
-    def _grid(self) -> DensityGrid:
-        return self.context.system.density_grid(self._warm_up.outermost)
-
     def finished(self) -> bool:
         if self._samples >= self._keys.samples:
             return True
@@ -154,7 +150,7 @@ class VmcStage:
     def _coming_blocks(self) -> Iterator[Measure]:
         """The next block, and those after it that will very likely be needed."""
         context, series, step = self.context, self.state.series, self._step
-        grid = self._grid if context.job.sampling.densities else None
+        grid = self._warm_up.density_grid(context) if context.job.sampling.densities else None
         longest, reference = longest_block(context.system, context.ansatz), self._warm_up.energy
         done, end = series.steps, self._keys.samples / context.walkers
         if target := self._keys.target_error:  # half way to where the error should reach it
@@ -239,7 +235,8 @@ class VmcStage:
             angular_momentum=self.context.system.magnetic.angular_momentum(terms),
         )
         findings.fields["traces"]["vmc"] = Trace(self._energies(), series.counts, series.width)
-        if densities := densities_of(counts, "vmc", self._grid, self.context.system):
+        grid = self._warm_up.density_grid(self.context)
+        if densities := densities_of(counts, "vmc", grid, self.context.system):
             findings.fields["densities"]["vmc"] = densities
         if self.finished():
             findings.warnings += warnings + missed_target("vmc", self._keys.target_error, energy)

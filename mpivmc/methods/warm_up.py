@@ -20,6 +20,7 @@ from ..sampling.columns import (
 )
 from ..sampling.crowds import Walkers
 from ..statistics.estimate import ROUNDING
+from ..systems.grids import DensityGrid
 from . import tuning
 from .pace import longest_block, power_of_two_below
 from .precision import Rounding, at_first, passes
@@ -51,9 +52,7 @@ class WarmUpState:
     energy: Annotated[float, Stored("energy")] = 0.0
     variance: Annotated[float, Stored("variance")] = 0.0
     kinetic: Annotated[float, Stored("kinetic")] = 0.0
-    outermost: Annotated[float, Stored("outermost")] = (
-        0.0  # the mean radius of a walker's outermost electron
-    )
+    outermost: Annotated[float, Stored("outermost")] = 0.0  # electron's mean radius
     rounding: Annotated[Rounding | None, Stored("rounding")] = None
     seconds: Annotated[float, Stored("seconds")] = 0.0
 
@@ -61,6 +60,10 @@ class WarmUpState:
         """For a stage with these keys, which may ask for a smaller error than is usual."""
         rounding = self.rounding
         return rounding is not None and passes(context, rounding, self.variance, self.kinetic, keys)
+
+    def density_grid(self, context: Context) -> DensityGrid:
+        """VMC and DMC share it, so that their densities can be extrapolated."""
+        return context.system.density_grid(self.outermost)
 
     def summarise(self, rounding: Rounding | None) -> RoundingSummary | None:
         """A later stage's check, for the trial function that was warmed up."""

@@ -37,7 +37,6 @@ ParameterGroup = Literal[
 ]
 SCALES = ("pair_scale", "centre_scale")
 
-_Count = Annotated[int, whole(1, 1000)]
 _ALPHA = Only(lambda trial: trial.has_alpha, "does not apply to {0.orbitals} orbitals")
 _JASTROW = Only(
     lambda trial: trial.jastrow != "none", "needs a Jastrow factor, and jastrow is none"
@@ -168,55 +167,6 @@ class WavefunctionKeys(Section):
                 "wavefunction.backflow_centre_order",
                 f"must be at least 2 for {system.noun}, where the displacement has to vanish at "
                 "the nucleus",
-            )
-        return self
-
-
-class ExpandedWavefunctionKeys(WavefunctionKeys):
-    """The trial function of a kind that may have many determinants."""
-
-    active_space: tuple[_Count, _Count] | None = Field(
-        None, description="The electrons and the orbitals among which determinants are mixed"
-    )
-    determinant_cutoff: Annotated[float | None, between(0, 1)] = Field(
-        None, description="Drops determinants with smaller coefficients. By default all are kept"
-    )
-    optimize_orbitals: Truth | None = Field(
-        None, description="Whether the optimiser may mix the orbitals. By default it may not"
-    )
-
-    @property
-    def has_determinants(self) -> bool:
-        """Whether there may be more than one."""
-        return self.active_space is not None
-
-    @property
-    def has_many_parameters(self) -> bool:
-        return self.has_expansions or self.has_determinants or bool(self.optimize_orbitals)
-
-    @property
-    def parameter_groups(self) -> tuple[str, ...]:
-        own = ("determinants",) * self.has_determinants
-        return super().parameter_groups + own + ("orbitals",) * bool(self.optimize_orbitals)
-
-    @model_validator(mode="after")
-    def _check_active_space(self) -> Self:
-        if self.active_space is None:
-            return self
-        (electrons, orbitals), system = self.active_space, self.system
-        key, unpaired = "wavefunction.active_space", abs(system.spin)
-        if not unpaired <= electrons <= system.electrons or (electrons - unpaired) % 2:
-            raise Fault(
-                key,
-                f"cannot have {electrons} electrons, since the others must fill their orbitals in "
-                f"pairs; write [electrons, orbitals] with an {'odd' if unpaired % 2 else 'even'} "
-                f"number of electrons from {unpaired or 2} to {system.electrons}",
-            )
-        if orbitals < (needed := (electrons + unpaired) // 2):
-            raise Fault(
-                key,
-                f"has too few orbitals for {electrons} electrons of spin {system.spin}; write "
-                f"[electrons, orbitals] with at least {needed} orbitals",
             )
         return self
 

@@ -18,6 +18,7 @@ from mpivmc.errors import InputError
 from mpivmc.job import read_job
 from mpivmc.systems.molecule.formats.nwchem import read_nwchem
 from mpivmc.systems.molecule.library import as_pyscf, named_pseudopotential
+from mpivmc.systems.molecule.pseudopotential import radial
 from mpivmc.systems.molecule.system import Molecule
 
 DATA = Path(__file__).parent / "data"
@@ -57,18 +58,25 @@ def test_every_source_gives_pyscfs_hamiltonian(source, molden, tmp_path):
     assert Molecule.stored(found.groups(), True).pseudopotentials == found.pseudopotentials
 
 
+def diverges(potential):
+    """What an s electron feels next to the nucleus."""
+    r = np.array(1e-7)
+    felt = sum(radial(channel, r) for channel in (potential.local, *potential.channels[:1]))
+    return abs(felt - potential.charge / r) > 1e5
+
+
 @pytest.mark.parametrize(
     ("name", "symbol", "cusp"),
     [("ccecp", "H", 0), ("bfd", "Cl", 0), ("ccecp", "Fe", 0), ("stuttgart", "Cl", 7)],
 )
 def test_only_a_singular_potential_gets_a_cusp(name, symbol, cusp):
     potential = named_pseudopotential(name, symbol)
-    assert (potential.is_singular, potential.cusp_charge) == (bool(cusp), cusp)
+    assert (diverges(potential), potential.cusp_charge) == (bool(cusp), cusp)
 
 
 def test_a_wall_is_singular_but_has_no_cusp():
     potential = named_pseudopotential("lanl2dz", "Cl")
-    assert (potential.is_singular, potential.cusp_charge) == (True, 0)
+    assert (diverges(potential), potential.cusp_charge) == (True, 0)
 
 
 @pytest.mark.parametrize(("name", "symbol"), [("ccecp", "Fe"), ("bfd", "S"), ("lanl2dz", "Ag")])

@@ -9,8 +9,8 @@ from ...errors import InputError
 from ...keys.faults import Fault, listing
 from ...keys.section import DERIVED
 from ...keys.values import Scale, Spelled, whole
+from ..expansion_keys import OwnExpansionKeys
 from ..keys import (
-    ExpandedWavefunctionKeys,
     Interaction,
     Spin,
     SystemKeys,
@@ -28,7 +28,12 @@ _MOST_FOR_HARTREE_FOCK = {2: 110, 3: 112}  # electrons, by dimension
 _MOST_ORBITALS = 66  # of the core and the active space, whose integrals are all kept
 
 
-class DotWavefunction(ExpandedWavefunctionKeys):
+class DotWavefunction(OwnExpansionKeys):
+    why_no_rotations = (
+        "is not offered for a harmonic dot, where symmetry leaves only the orbitals' radial shape "
+        "free; remove it, since the flexible factor and an active_space both vary that"
+    )
+
     orbitals: Annotated[Literal["oscillator", "hartree-fock"], Spelled(hf="hartree-fock")] = Field(
         "oscillator", description="The orbitals of a dot"
     )
@@ -39,25 +44,9 @@ class DotWavefunction(ExpandedWavefunctionKeys):
         is_doubled = self.active_space is not None and self.jastrow != "none"
         return is_doubled and not (self.start_from or self.coefficients)
 
-    @model_validator(mode="after")
-    def _check_determinants(self) -> Self:
+    def check_space(self, electrons: int, orbitals: int) -> None:
         assert isinstance(self.system, DotKeys)
-        if self.optimize_orbitals:
-            raise Fault(
-                "wavefunction.optimize_orbitals",
-                "is not offered for a harmonic dot, where symmetry leaves only the orbitals' "
-                "radial shape free; remove it, since the flexible factor and an active_space both "
-                "vary that",
-            )
-        if self.determinant_cutoff is not None and not self.has_determinants:
-            problem = "has nothing to cut without an active_space; add one, or remove this key"
-            raise Fault("wavefunction.determinant_cutoff", problem)
-        if self.active_space is not None:
-            try:
-                self.system.check_active_space(*self.active_space)
-            except InputError as error:
-                raise Fault("wavefunction.active_space", str(error)) from None
-        return self
+        self.system.check_active_space(electrons, orbitals)
 
 
 class DotKeys(SystemKeys):

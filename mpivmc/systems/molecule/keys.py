@@ -3,28 +3,27 @@
 from __future__ import annotations
 
 import math
-import os
 import re
-from collections.abc import Mapping
 from decimal import Decimal
 from typing import TYPE_CHECKING, Annotated, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from ...errors import InputError
-from ...keys.elements import element_symbol, nuclear_charge
-from ...keys.faults import Fault, MissingFile, listing, quote
+from ...keys.elements import nuclear_charge
+from ...keys.faults import Fault, MissingFile, listing
 from ...keys.section import DERIVED, Only
-from ...keys.values import FileName, Spelled, Truth, named_numbers, whole, word
+from ...keys.values import FileName, Spelled, Truth, named_numbers, whole
+from ..expansion_keys import ExpandedWavefunctionKeys
 from ..keys import (
     SCALES,
-    ExpandedWavefunctionKeys,
     Interaction,
     SystemKeys,
     WavefunctionKeys,
     hund_spin,
     tidy,
 )
+from .values import Bases, Method, Potentials, Rows
 
 if TYPE_CHECKING:
     from ...records import Tree
@@ -46,51 +45,8 @@ _SOLVER_BYTES = 200  # for each determinant: Davidson's method keeps two dozen v
 _LIGHT_SHELLS = (1, 1, 3, 1, 3)  # up to argon, where every atom and ion fills them in this order
 
 
-def _rows(value: object) -> str:
-    """A list of rows is the same as their text."""
-    if isinstance(value, list | tuple):
-        value = "; ".join(map(str, value))
-    if isinstance(value, Mapping) or not (text := str(value).strip()) or "\0" in text:
-        raise ValueError('must be an XYZ file, or rows such as "H 0 0 0; H 0 0 0.74"')
-    return text
-
-
-def _name(value: object) -> str:
-    if not re.fullmatch(r"[a-z0-9][a-z0-9 ()*+,.@_-]{0,79}", name := str(value).strip().lower()):
-        raise ValueError(f"must be a name that PySCF knows, not {quote(value)}")
-    return name
-
-
-def _bases(value: object) -> str | dict[str, str]:
-    if isinstance(value, Mapping):
-        return {element_symbol(element): _name(name) for element, name in value.items()}
-    return _name(value)
-
-
-def _potential(value: object) -> str:
-    """A file's name has a dot or a slash."""
-    text = (os.fspath(value) if isinstance(value, os.PathLike) else str(value)).strip()
-    if word(value) in ("false", "no", "off"):
-        return "none"
-    if isinstance(value, str | os.PathLike) and re.search(r"[./\\]", text) and "\0" not in text:
-        return text
-    if not isinstance(value, str) or not re.fullmatch(r"[a-z][a-z0-9_-]{0,39}", text.lower()):
-        raise ValueError(f"must be a name such as ccecp, a file, or none, not {quote(value)}")
-    return text.lower()
-
-
-def _potentials(value: object) -> str | dict[str, str]:
-    if isinstance(value, Mapping):
-        return {element_symbol(element): _potential(name) for element, name in value.items()}
-    return _potential(value)
-
-
-def _method(value: object) -> str:
-    return "hartree-fock" if word(value) in ("hf", "rhf", "rohf", "hartree_fock") else _name(value)
-
-
 class MoleculeWavefunction(ExpandedWavefunctionKeys):
-    orbitals: Annotated[str, BeforeValidator(_method)] = Field(
+    orbitals: Method = Field(
         DERIVED,
         description="With a geometry, hartree-fock (the default) or a functional; else file",
     )
@@ -132,7 +88,7 @@ class MoleculeKeys(SystemKeys):
     file: FileName | None = Field(
         None, description="Its orbitals: a Molden file, a TREXIO file or a PySCF checkpoint"
     )
-    geometry: Annotated[str, BeforeValidator(_rows, str | list[str])] | None = Field(
+    geometry: Rows | None = Field(
         None, description="In place of a file: an XYZ file or its rows, for PySCF to solve"
     )
     solver: str | None = Field(None, description="In place of a file: set by mpivmc.from_pyscf")
@@ -142,12 +98,12 @@ class MoleculeKeys(SystemKeys):
     constants: Annotated[dict[str, float], named_numbers(), _SOLVED_HERE] = Field(
         {}, description="Numbers that the geometry's rows use by name, for a scan to vary"
     )
-    basis: Annotated[str | dict[str, str], BeforeValidator(_bases), _SOLVED_HERE] = Field(
+    basis: Annotated[Bases, _SOLVED_HERE] = Field(
         DERIVED,
         description="The name of a Gaussian basis, or one for each element. By default cc-pvtz, "
         "or its like for the pseudopotential",
     )
-    pseudopotential: Annotated[str | dict[str, str], BeforeValidator(_potentials)] = Field(
+    pseudopotential: Potentials = Field(
         DERIVED,
         description="A name such as ccecp, a file in NWChem's format, none, or one for each "
         "element. By default the file's own, or none",

@@ -67,11 +67,6 @@ class Pseudopotential:
         return [(l, *term) for l, channel in every for term in channel]
 
     @property
-    def is_singular(self) -> bool:
-        """Whether the whole potential diverges at the nucleus. ccECP's and BFD's do not."""
-        return abs(self._at_nucleus(-2)) + abs(self._at_nucleus(-1) - self.charge) > _CANCELS
-
-    @property
     def cusp_charge(self) -> float:
         """The charge of which an s orbital has Kato's cusp, or 0. A wall in 1 / r^2 makes none."""
         left = self.charge - self._at_nucleus(-1)

@@ -10,13 +10,14 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ...errors import InputError
 from ...keys.faults import Fault, quote
-from ...keys.section import DERIVED, Only, Section
-from ...keys.values import FileName, Number, Scale, Spelled, between, named_numbers, whole
+from ...keys.section import DERIVED, Only
+from ...keys.values import Scale, Spelled, between, named_numbers, whole
 from ..dot.keys import shell_sizes
-from ..keys import ExpandedWavefunctionKeys, Interaction, Spin, WavefunctionKeys, hund_spin, tidy
+from ..expansion_keys import OwnExpansionKeys
+from ..keys import Interaction, Spin, WavefunctionKeys, hund_spin, tidy
 from ..magnetic_keys import MagneticKeys
-from .file_units import ENERGIES, ENERGY_SYNONYMS, LENGTH_SYNONYMS, LENGTHS
 from .formula import RESERVED, parse
+from .grid_keys import GridFile
 from .limits import MOST_FOR_CIRCLES, MOST_MOMENTUM, MOST_ORBITALS
 
 if TYPE_CHECKING:
@@ -35,45 +36,19 @@ def _one_for_each_axis(omegas: tuple[float, ...]) -> tuple[float, ...]:
     return omegas
 
 
-def _rising(ends: tuple[float, float]) -> tuple[float, float]:
-    if ends[0] >= ends[1]:
-        raise ValueError(f"has the window [{ends[0]:g}, {ends[1]:g}]; write the lower end first")
-    return ends
-
-
 def _formula_text(value: Any) -> Any:
     return str(value) if isinstance(value, int | float) else value
 
 
 Omegas = Annotated[tuple[Scale, ...], AfterValidator(_one_for_each_axis)]
-Interval = Annotated[tuple[Number, Number], AfterValidator(_rising)]
 
 
-class Window(Section):
-    """The part of a grid to keep, in the job's unit of length."""
+class TrapWavefunction(OwnExpansionKeys):
+    why_no_rotations = (
+        "is not offered for a trap, whose orbitals are solved on a mesh with no spare ones to "
+        "rotate into; remove it, and use an active_space or backflow"
+    )
 
-    x: Interval | None = Field(None, description="The lowest and the highest x")
-    y: Interval | None = Field(None, description="The lowest and the highest y")
-    z: Interval | None = Field(None, description="The lowest and the highest z")
-
-
-class GridFile(Section):
-    """A potential on a rectilinear grid."""
-
-    file: FileName = Field(description="CSV or other text, or .npz")
-    length: (
-        Annotated[Literal["bohr", "m", "um", "nm", "angstrom"], Spelled(**LENGTH_SYNONYMS)] | None
-    ) = Field(None, description="The unit of the file's coordinates")
-    energy: (
-        Annotated[
-            Literal["hartree", "J", "eV", "meV", "ueV", "V", "mV"], Spelled(**ENERGY_SYNONYMS)
-        ]
-        | None
-    ) = Field(None, description="The unit of the file's values. Volts flip the sign")
-    window: Window | None = Field(None, description="The part of the grid to keep")
-
-
-class TrapWavefunction(ExpandedWavefunctionKeys):
     orbitals: Annotated[
         Literal["hartree-fock", "restricted", "one-electron"],
         Spelled(hf="hartree-fock", uhf="hartree-fock", rhf="restricted", oscillator="one-electron"),
@@ -109,25 +84,7 @@ class TrapWavefunction(ExpandedWavefunctionKeys):
     def has_many_parameters(self) -> bool:
         return self.has_expansions or self.active_space is not None
 
-    @model_validator(mode="after")
-    def _check_determinants(self) -> Self:
-        if self.optimize_orbitals:
-            raise Fault(
-                "wavefunction.optimize_orbitals",
-                "is not offered for a trap, whose orbitals are solved on a mesh with no spare ones "
-                "to rotate into; remove it, and use an active_space or backflow",
-            )
-        if self.determinant_cutoff is not None and not self.has_determinants:
-            problem = "has nothing to cut without an active_space; add one, or remove this key"
-            raise Fault("wavefunction.determinant_cutoff", problem)
-        if self.active_space is not None:
-            try:
-                self._check_size(*self.active_space)
-            except InputError as error:
-                raise Fault("wavefunction.active_space", str(error)) from None
-        return self
-
-    def _check_size(self, electrons: int, orbitals: int) -> None:
+    def check_space(self, electrons: int, orbitals: int) -> None:
         from ...ci.spaces import check_size
 
         system, core = self.system, (self.system.electrons - electrons) // 2
@@ -212,7 +169,7 @@ class TrapKeys(MagneticKeys):
     def fill_defaults(self) -> None:
         self.fill(omega=1.0)
         if isinstance(self.potential, GridFile):
-            self._check_units(self.potential)
+            self.potential.check_units(has_material=self.material is not None)
             if self.lacks("dimensions", "grid_digest"):
                 from .potentials import read
 
@@ -225,22 +182,6 @@ class TrapKeys(MagneticKeys):
         if self.potential is None and not isinstance(self.omega, tuple):
             self.fill(spin=hund_spin(self.electrons, shell_sizes(self.dimensions)))
         self.fill(spin=self.electrons % 2)
-
-    def _check_units(self, grid: GridFile) -> None:
-        atomic = [grid.length in (None, "bohr"), grid.energy in (None, "hartree")]
-        if self.material is None and not all(atomic):
-            raise Fault(
-                "system.potential",
-                f"is in {grid.energy if atomic[0] else grid.length}, which needs a material to "
-                "give the electrons' mass and repulsion; add one, as in 'material: GaAs'",
-            )
-        if self.material is not None and any(atomic):
-            part, known = ("length", LENGTHS) if atomic[0] else ("energy", ENERGIES)
-            raise Fault(
-                "system.potential",
-                f"needs the file's unit of {part}, one of {', '.join(list(known)[1:])}, as in "
-                "{file: gates.csv, length: nm, energy: meV}",
-            )
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
