@@ -6,7 +6,8 @@ along a step s comes out higher than the model expected, by r (s . H s), the Hes
 
     u u^T        with u = H s sqrt(r / (s . H s))
 
-which raises the curvature along s by the factor 1 + r, and leaves that of conjugate directions.
+which raises the curvature along s by the factor 1 + r, and leaves that of conjugate directions. If
+the slope comes out lower, as it does once Psi has improved, the corrections shrink to match.
 """
 
 import numpy as np
@@ -32,10 +33,13 @@ def correct(found: Derivatives, memory: Memory) -> None:
     if "expected" in memory:
         step, change = memory["step"], memory["change"]
         by_chance = 2 * np.linalg.norm(found.fluctuations @ step)
-        if (surplus := (found.gradient - memory["expected"]) @ step - by_chance) > 0:
-            excess = min(surplus / (step @ change), _LARGEST_EXCESS)
+        surplus = (found.gradient - memory["expected"]) @ step
+        if surplus > by_chance:
+            excess = min((surplus - by_chance) / (step @ change), _LARGEST_EXCESS)
             newest = change * np.sqrt(excess / (step @ change))
             corrections = np.vstack([newest, corrections])[:_KEPT]
+        elif surplus < -by_chance and (added := np.sum((corrections @ step) ** 2)):
+            corrections *= np.sqrt(max(1 + surplus / added, 0.0))
     if len(corrections):
         memory["corrections"] = corrections
         found.hessian[:] += corrections.T @ corrections

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from support import dot, run
 
+from mpivmc.optimize import secants
 from mpivmc.optimize.moments import Derivatives
 from mpivmc.optimize.search import LastStep, Measurement, Problem, Search
 from mpivmc.optimize.steps import METHODS
@@ -65,6 +66,16 @@ def test_a_curvature_that_the_hessian_misses_is_learned():
     found = [search_a_parabola("newton", seed, size=2, missed=3.0) for seed in range(20)]
     excess, samples = np.mean(found, axis=0)
     assert excess < 2 and samples < 6
+
+
+def test_a_correction_is_taken_back_once_the_curvature_has_gone():
+    """The true curvature is the sampled 1, and an early correction has made it 4."""
+    step, gradient = np.array([0.25]), np.array([-1.0])
+    memory = {"corrections": np.sqrt([[3 / 0.95**2]]), "step": step, "change": 4 * step}
+    memory["expected"] = gradient + 4 * step
+    found = Derivatives(gradient + step, np.zeros((2, 1)), np.eye(1), np.eye(1), np.ones((2, 1)))
+    secants.correct(found, memory)
+    assert found.hessian[0, 0] == pytest.approx(1.0)
 
 
 def test_the_tolerance_follows_the_target_error_unless_it_is_given():
