@@ -21,6 +21,7 @@ from numba.core import event, serialize
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
 
 from ..errors import Paused
 from . import cache, cache_key
@@ -169,7 +170,8 @@ def _store(name: str, compiled: CompileResult) -> None:
 
 
 def _load(stored: bytes) -> CompileResult:
+    """Machine code needs only numba's runtime. Its whole library would be a third of a start."""
     with global_compiler_lock:
         context = cpu_target.target_context
-        context.refresh()
+        rtsys.initialize(context)
         return CompileResult._rebuild(context, *pickle.loads(stored))
