@@ -1,3 +1,5 @@
+# Boron with an active space of the shells 2 and 3, optimised orbitals and backflow.
+# Expect -24.6537 from DMC; the exact energy is -24.65391.
 system:
   kind: molecule
   geometry: B 0 0 0
@@ -14,8 +16,8 @@ wavefunction:
   centre_scale: 0.7
 optimize:
 vmc:
-  target_error: 2e-4
+  target_error: 1.5e-4
 dmc:
-  time_steps: [0.008]
+  time_steps: [0.028, 0.014, 0.007]
   walkers: 512
   target_error: 1.5e-4

@@ -1,3 +1,5 @@
+# Beryllium with 4 determinants, optimised orbitals and backflow.
+# Expect -14.6671 from VMC alone; the exact energy is -14.66736.
 system:
   kind: molecule
   geometry: Be 0 0 0

@@ -1,3 +1,5 @@
+# Carbon with an active space of the shells 2 and 3, optimised orbitals and backflow.
+# Expect -37.8447 from DMC; the exact energy is -37.8450.
 system:
   kind: molecule
   geometry: C 0 0 0
@@ -14,8 +16,8 @@ wavefunction:
   centre_scale: 0.65
 optimize:
 vmc:
-  target_error: 3e-4
+  target_error: 2e-4
 dmc:
-  time_steps: [0.005]
+  time_steps: [0.02, 0.01, 0.005]
   walkers: 512
-  target_error: 2.5e-4
+  target_error: 2e-4

@@ -1,3 +1,5 @@
+# Li2 with 14 determinants and optimised orbitals.
+# Expect -14.995 from DMC; the exact energy is -14.9954.
 system:
   kind: molecule
   geometry: Li 0 0 0; Li 0 0 5.051

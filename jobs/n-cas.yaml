@@ -1,3 +1,5 @@
+# Nitrogen with an active space of the shells 2 and 3, optimised orbitals and backflow.
+# Expect -54.589 from DMC; the exact energy is -54.5892.
 system:
   kind: molecule
   geometry: N 0 0 0
@@ -14,8 +16,8 @@ wavefunction:
   centre_scale: 0.6
 optimize:
 vmc:
-  target_error: 4e-4
-dmc:
-  time_steps: [0.004]
-  walkers: 512
   target_error: 3e-4
+dmc:
+  time_steps: [0.014, 0.007, 0.0035]
+  walkers: 512
+  target_error: 2.5e-4

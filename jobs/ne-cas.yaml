@@ -1,3 +1,5 @@
+# Neon with an active space of the shells 2 and 3, optimised orbitals and backflow.
+# Expect -128.937 from DMC; the exact energy is -128.9376.
 system:
   kind: molecule
   geometry: Ne 0 0 0
@@ -14,8 +16,8 @@ wavefunction:
   centre_scale: 0.5
 optimize:
 vmc:
-  target_error: 8e-4
+  target_error: 6e-4
 dmc:
-  time_steps: [0.002]
+  time_steps: [0.008, 0.004, 0.002]
   walkers: 512
-  target_error: 7e-4
+  target_error: 5e-4

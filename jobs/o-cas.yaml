@@ -1,3 +1,5 @@
+# Oxygen with an active space of the shells 2 and 3, optimised orbitals and backflow.
+# Expect -75.066 from DMC; the exact energy is -75.0673.
 system:
   kind: molecule
   geometry: O 0 0 0
@@ -14,8 +16,8 @@ wavefunction:
   centre_scale: 0.55
 optimize:
 vmc:
-  target_error: 6e-4
+  target_error: 4e-4
 dmc:
-  time_steps: [0.003]
+  time_steps: [0.012, 0.006, 0.003]
   walkers: 512
-  target_error: 5e-4
+  target_error: 3e-4
