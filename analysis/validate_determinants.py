@@ -1,6 +1,6 @@
-"""Runs the jobs behind the tables in docs/determinants.md, and prints those tables.
+"""Runs the jobs behind the tables of many determinants in docs/validation.md, and prints those.
 
-    mpiexec -n 2 python analysis/validate_determinants.py [--all] [--only NAME...] [--folder FOLDER]
+    mpiexec -n 2 python analysis/validate_determinants.py [--only NAME...] [--folder FOLDER]
 
 The bare expansions are read from reference files, and are left out where those are not at hand.
 """
@@ -23,10 +23,10 @@ BARE = {
     "pyscf_c2_ccecp_cas.h5": 2e6,
     "trexio_hno_6748_determinants.h5": 1e6,
 }
-EVERY, QUICK = ["bare", *PUBLISHED], ["bare", "Be", "Li2"]
+EVERY = ["bare", *PUBLISHED]
 
-options = parser_for(__doc__, EVERY, costly="B to Ne too").parse_args()
-names = options.only or (EVERY if options.all else QUICK)
+options = parser_for(__doc__, EVERY).parse_args()
+names = options.only or EVERY
 validation = Validation(options.folder, "determinants-")
 
 
@@ -57,14 +57,15 @@ def correlated(name: str) -> None:
     seconds = sum(stage.seconds for stage in (result.optimize, result.vmc, result.dmc) if stage)
     network = Estimate(float(known["ferminet"]), float(known["ferminet_error"]))
     hours = seconds * result.provenance["ranks"] / 3600
-    validation.row(*cells, network, known["exact"], f"{hours:.2f}")
+    excess = (result.energy - Estimate(exact, 0.0)) * 1000
+    validation.row(*cells, excess, network, known["exact"], f"{hours:.2f}")
 
 
 if "bare" in names and FILES.is_dir():
     bare_expansions()
 if systems := [name for name in names if name in PUBLISHED]:
-    columns = "Determinants", "VMC", "%", "DMC", "%", "FermiNet", "Exact", "Core-hours"
-    validation.header("System", *columns)
+    ours = "Determinants", "VMC", "%", "DMC", "%", "Above exact, in mHa"
+    validation.header("System", *ours, "FermiNet", "Exact", "Core-hours")
 for name in systems:
     correlated(name)
 validation.show()

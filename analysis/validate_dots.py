@@ -1,6 +1,6 @@
 """Runs the jobs behind the tables of circular dots in docs/validation.md, and prints those tables.
 
-mpiexec -n 2 python analysis/validate_dots.py [--all] [--only ID...] [--folder FOLDER]
+mpiexec -n 2 python analysis/validate_dots.py [--only ID...] [--folder FOLDER]
 """
 
 import json
@@ -15,14 +15,12 @@ KNOWN = json.loads((DATA / "dots.json").read_text())
 ROWS = {row["id"]: row for table in ("pairs", "droplets", "shells") for row in KNOWN[table]}
 BACKFLOW = {"jastrow": "flexible", "backflow": True}
 
-options = parser_for(__doc__, [*ROWS, "crossings"], costly="the costly rows too").parse_args()
+options = parser_for(__doc__, [*ROWS, "crossings"]).parse_args()
 validation = Validation(options.folder, "dot-")
 
 
 def chosen(table: str) -> list[dict]:
-    if options.only:
-        return [row for row in KNOWN[table] if row["id"] in options.only]
-    return [row for row in KNOWN[table] if options.all or not row.get("costly")]
+    return [row for row in KNOWN[table] if not options.only or row["id"] in options.only]
 
 
 def run(name: str, system: dict, **sections: dict) -> mpivmc.Result:

@@ -1,8 +1,6 @@
-"""Runs the jobs behind the tables of docs/pseudopotentials.md, and prints them.
+"""Runs the jobs behind the table of pseudopotentials in docs/validation.md, and prints that table.
 
-    mpiexec -n 2 python analysis/validate_pseudopotentials.py [--all] [--only NAME...]
-
-It takes minutes, with larger errors than the tables have. With --all, it takes an hour or two.
+mpiexec -n 2 python analysis/validate_pseudopotentials.py [--only NAME...] [--folder FOLDER]
 """
 
 import csv
@@ -20,16 +18,15 @@ with (DATA / "pseudopotentials.csv").open() as file:
         for row in csv.DictReader(file)
     }
 
-# Each row's target error: by default, where None leaves the row out, and with --all.
-ERRORS = {
-    "t-moves+dla": (1e-3, 2e-4),
-    "dla": (1e-3, 2e-4),
-    "t-moves": (None, 5e-4),
-    "apart": (None, 5e-4),
-    "C": (5e-4, 3e-4),
-    "O": (None, 6e-4),
-    "Ne": (None, 1e-3),
-    "Sc": (None, 2e-3),
+TARGET_ERRORS = {
+    "t-moves+dla": 2e-4,
+    "dla": 2e-4,
+    "t-moves": 5e-4,
+    "apart": 5e-4,
+    "C": 3e-4,
+    "O": 6e-4,
+    "Ne": 1e-3,
+    "Sc": 2e-3,
 }
 SPINS = {"C": 2, "O": 2, "Ne": 0, "Sc": 1}
 TWO_WATERS = "; ".join(
@@ -40,7 +37,7 @@ LARGE_STEP = 0.08
 # The others have the automatic time steps. These save a third of an expensive run.
 TIME_STEPS = {"dla": "[0.03, 0.015, 0.0075]"}
 
-options = parser_for(__doc__, ERRORS, "every row, to the tables' errors").parse_args()
+options = parser_for(__doc__, TARGET_ERRORS).parse_args()
 validation = Validation(options.folder, "ccecp-")
 validation.header("System", "Method", "mpivmc", "Reference", "Deviation in errors", "Exact")
 
@@ -74,11 +71,8 @@ def atom_dmc(symbol: str, error: float) -> Estimate:
 
 
 add_row("H2O", "VMC", run("water", WATER, "dmc=off").vmc.energy)
-for name in options.only or ERRORS:
-    quick, full = ERRORS[name]
-    error = full if options.all else quick or (full if options.only else None)
-    if error is None:
-        continue
+for name in options.only or TARGET_ERRORS:
+    error = TARGET_ERRORS[name]
     if name in SPINS:
         add_row(name, "t-moves", atom_dmc(name, error))
     elif name == "apart":

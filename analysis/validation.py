@@ -17,14 +17,12 @@ ROOT = Path(__file__).resolve().parent.parent
 DATA, JOBS = ROOT / "tests" / "data", ROOT / "jobs"
 
 
-def parser_for(doc: str, names: Iterable[str] = (), costly: str = "") -> argparse.ArgumentParser:
-    """With `--only` if the rows have `names`, and `--all` if that adds something `costly`."""
+def parser_for(doc: str, names: Iterable[str] = ()) -> argparse.ArgumentParser:
+    """With `--only` if the rows have `names`."""
     parser = argparse.ArgumentParser(description=doc.splitlines()[0])
     parser.add_argument("--folder", type=Path, default=ROOT / "build" / "validation")
     if names := list(names):
         parser.add_argument("--only", nargs="+", choices=names, metavar="NAME")
-    if costly:
-        parser.add_argument("--all", action="store_true", help=costly)
     return parser
 
 
