@@ -88,6 +88,15 @@ def test_wells_are_found_in_order(text, centres):
     assert find_wells(found, mesh).centres == pytest.approx(np.array(centres), abs=0.05)
 
 
+@pytest.mark.parametrize("shift", [0, 0.013])
+def test_equal_wells_lie_equally_far_from_a_low_barrier(shift):
+    """A row of the mesh's nodes lies on the barrier, and rounding gives it to either side."""
+    found = surveyed(f"(((x - {shift})^2 - 2.25)^2 / 9 + y^2) / 2")
+    mesh, _ = lowest_state(found, Filling(1, 0, False))
+    left, right = find_wells(found, mesh).centres[:, 0] - shift
+    assert right == pytest.approx(-left, rel=1e-3) and 1.3 < right < 1.5
+
+
 def test_wells_meet_on_the_top_of_their_barrier():
     found = surveyed("min((x + 2)^2, (x - 2)^2 / 4)", 1)  # the parabolas cross at -2/3
     wells = find_wells(found, lowest_state(found, Filling(1, 0, False))[0])

@@ -74,7 +74,12 @@ def _basin_centres(values: np.ndarray, mesh: Mesh, quantum: float) -> list[np.nd
     bottoms, labels = np.unique(_follow(owners)[basins], return_inverse=True)
     labels = labels.reshape(mesh.shape)
 
-    weights = np.exp(-4 * (values - heights[bottoms][labels]) / quantum)
+    # The weights vanish at a well's brim, so it matters not which side a ridge's nodes fall to.
+    brims, floors = np.full(len(bottoms), np.inf), heights[bottoms][labels]
+    for ridge, *sides in _passes(labels, ranks)[::-1]:
+        brims[sides] = heights[ridge]
+    weights = np.exp(-4 * (values - floors) / quantum)
+    weights = np.maximum(weights - np.exp(-4 * (brims[labels] - floors) / quantum), 0.0)
     inside = [labels == well for well in range(len(bottoms))]
     return [np.average(mesh.points[part], 0, weights[part]) for part in inside]
 
