@@ -49,8 +49,11 @@ def test_a_casscf_has_its_energy_as_an_object_and_as_a_checkpoint(name, tmp_path
     for system in mpivmc.from_pyscf(cas), from_file(tmp_path / "chk"):
         for state, expected in enumerate(energies):
             assert energy(system | {"state": state}) == pytest.approx(expected, abs=1e-8)
-        warned = [f"{len(energies)} states" in text for text in molecule_of(system).warnings]
-        assert warned == [True] * (len(energies) > 1)
+        # Whether PySCF converges here depends on its threads, and only the object can tell.
+        notes = [f"{len(energies)} states"] * (len(energies) > 1)
+        notes += ["did not converge"] * ("solver" in system and not cas.converged)
+        warnings = molecule_of(system).warnings
+        assert len(warnings) == len(notes) and all(note in " ".join(warnings) for note in notes)
         with pytest.raises(InputError, match=rf"and system\.state is {len(energies)}"):
             molecule_of(system | {"state": len(energies)})
 
