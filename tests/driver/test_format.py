@@ -3,6 +3,7 @@
 import dataclasses
 import importlib
 import inspect
+import io
 import json
 import re
 import shutil
@@ -14,8 +15,10 @@ import pytest
 from support import DATA, ROOT, assert_agrees, dot, run
 
 import mpivmc
-from mpivmc.driver.calculation import State
-from mpivmc.records import fields_of
+from mpivmc.driver.calculation import State, restore
+from mpivmc.job import read_job
+from mpivmc.records import fields_of, to_tree
+from mpivmc.storage import hdf5
 from mpivmc.systems.trap.solution import Outline, Solution
 
 # Commit 9e3914c wrote these. Never write them anew: later formats get files of their own.
@@ -86,6 +89,34 @@ def test_the_first_format_1_file_resumes_amid_dmc(tmp_path):
     resumed = mpivmc.run(stored.job, path, overrides=SELDOM, quiet=True)
     assert resumed.dmc.runs[-1].samples > stored.dmc.runs[-1].samples
     assert_agrees(resumed.dmc.energy, 3.0, resolving=3e-3)
+
+
+# Version 1.1.0 wrote these amid DMC, one for each kind of state. Never write them anew either.
+# Each has its exact energy: Taut's, those of tests/data/traps*.json, and Mg's with the ccECP.
+FORMAT_2 = {"dot": 3.0, "grid": 1.306629, "circle": 4.459291, "field": 2.394845, "core": -0.82347}
+
+
+@pytest.mark.parametrize("name", FORMAT_2)
+def test_format_2_opens_whole(name):
+    path = DATA / "format-2" / f"{name}.h5"
+    stored = mpivmc.load(path)
+    assert_holds(stored, path)
+    system, state = restore(read_job(stored.job), hdf5.read(path)["state"])
+    again = io.BytesIO(hdf5.encode(stored.as_tree() | {"state": system.groups() | to_tree(state)}))
+    with h5py.File(again) as new, h5py.File(path) as old:
+        np.testing.assert_equal(dict(values_in(new["state"])), dict(values_in(old["state"])))
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.long] * (name != "dot")) for name in FORMAT_2]
+)
+def test_format_2_resumes(tmp_path, name):
+    path = shutil.copy(DATA / "format-2" / f"{name}.h5", tmp_path)
+    stored = mpivmc.load(path)
+    resumed = mpivmc.run(stored.job, path, quiet=True)
+    assert (stored.status, resumed.status) == ("unfinished", "finished")
+    assert (resumed.parameters, resumed.vmc.energy) == (stored.parameters, stored.vmc.energy)
+    assert_agrees(resumed.dmc.energy, FORMAT_2[name], resolving=5e-3)
 
 
 JOB = {
