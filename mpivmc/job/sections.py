@@ -172,10 +172,12 @@ class Vmc(Section):
         self.fill(samples=_UNTIL_THE_TARGET if self.target_error else 10**7)
 
 
+_BOTH = "dla+t_moves", "dla_+_t_moves", "t_moves_+_dla"
+_NONLOCAL_WORDS = Spelled(tmoves="t-moves", **dict.fromkeys(_BOTH, "t-moves+dla"))
 # A class body cannot declare this key, since `nonlocal` is a word of Python's.
 _NONLOCAL: dict[str, Any] = {
     "nonlocal": (
-        Annotated[Literal["t-moves", "dla", "t-moves+dla"], Spelled(), _PSEUDOPOTENTIALS],
+        Annotated[Literal["t-moves", "dla", "t-moves+dla"], _NONLOCAL_WORDS, _PSEUDOPOTENTIALS],
         Field("t-moves", description="How a pseudopotential's nonlocal term is projected"),
     )
 }

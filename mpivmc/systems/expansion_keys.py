@@ -1,21 +1,30 @@
 """The keys of a trial function that may have many determinants, and their common rules."""
 
+from collections.abc import Mapping, Sized
 from typing import Annotated, ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from ..errors import InputError
-from ..keys.faults import Fault
+from ..keys.faults import Fault, quote
 from ..keys.values import Truth, between, whole
 from .keys import WavefunctionKeys
 
+
+def _two_numbers(value: object) -> object:
+    if isinstance(value, str | Mapping) or not isinstance(value, Sized) or len(value) != 2:
+        raise ValueError(f"must be [electrons, orbitals], as in [2, 4], not {quote(value)}")
+    return value
+
+
 _Count = Annotated[int, whole(1, 1000)]
+_Space = Annotated[tuple[_Count, _Count], BeforeValidator(_two_numbers)]
 
 
 class ExpandedWavefunctionKeys(WavefunctionKeys):
     """The trial function of a kind that may have many determinants."""
 
-    active_space: tuple[_Count, _Count] | None = Field(
+    active_space: _Space | None = Field(
         None, description="The electrons and the orbitals among which determinants are mixed"
     )
     determinant_cutoff: Annotated[float | None, between(0, 1)] = Field(
@@ -39,8 +48,15 @@ class ExpandedWavefunctionKeys(WavefunctionKeys):
         own = ("determinants",) * self.has_determinants
         return super().parameter_groups + own + ("orbitals",) * bool(self.optimize_orbitals)
 
+    @property
+    def may_be_cut(self) -> bool:
+        return self.has_determinants
+
     @model_validator(mode="after")
     def _check_active_space(self) -> Self:
+        if self.determinant_cutoff is not None and not self.may_be_cut:
+            problem = "has nothing to cut without an active_space; add one, or remove this key"
+            raise Fault("wavefunction.determinant_cutoff", problem)
         if self.active_space is None:
             return self
         (electrons, orbitals), system = self.active_space, self.system
@@ -74,9 +90,6 @@ class OwnExpansionKeys(ExpandedWavefunctionKeys):
     def _check_determinants(self) -> Self:
         if self.optimize_orbitals:
             raise Fault("wavefunction.optimize_orbitals", self.why_no_rotations)
-        if self.determinant_cutoff is not None and not self.has_determinants:
-            problem = "has nothing to cut without an active_space; add one, or remove this key"
-            raise Fault("wavefunction.determinant_cutoff", problem)
         if self.active_space is not None:
             try:
                 self.check_space(*self.active_space)

@@ -60,9 +60,20 @@ def test_kills_and_rank_counts_change_no_bit(tmp_path, name):
         ({"system": dot(6), "wavefunction": {"optimize_orbitals": True}}, "optimize_orbitals"),
         ({"system": dot(6), "wavefunction": {"active_space": [3, 6]}}, "active_space.*even"),
         ({"system": dot(6), "wavefunction": {"active_space": [6, 2]}}, "active_space.*at least 3"),
+        ({"system": dot(6), "wavefunction": {"active_space": 6}}, r"\[electrons, orbitals\]"),
+        ({"system": CORED, "wavefunction": {"determinant_cutoff": 0.1}}, "nothing to cut"),
+        ({"system": CORED | {"ecp": "bfd"}}, "did you mean pseudopotential"),
+        ({"system": dot(2, magnetic_field=1)}, "did you mean field"),
         ({"system": dot(6), "optimize": {"fixed": ["determinants"]}}, "has no determinants"),
     ],
 )
 def test_what_cannot_be_had_is_refused_by_name(job, names):
     with pytest.raises(mpivmc.InputError, match=names):
         read_job(job)
+
+
+@pytest.mark.parametrize("words", ["DLA + T-moves", "t-moves + dla", "dla+t-moves"])
+def test_both_nonlocal_methods_may_come_in_either_order(words):
+    assert (
+        read_job({"system": CORED, "dmc": {"nonlocal": words}}).dmc.nonlocal_moves == "t-moves+dla"
+    )

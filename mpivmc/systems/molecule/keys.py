@@ -71,6 +71,12 @@ class MoleculeWavefunction(ExpandedWavefunctionKeys):
         assert isinstance(self.system, MoleculeKeys)
         return super().has_determinants or bool(self.system.has_determinants)
 
+    @property
+    def may_be_cut(self) -> bool:
+        """A scan over files may hold some with one determinant."""
+        assert isinstance(self.system, MoleculeKeys)
+        return self.has_determinants or self.system.geometry is None
+
     def fill_defaults(self) -> None:
         assert isinstance(self.system, MoleculeKeys)
         self.fill(orbitals="file" if self.system.geometry is None else "hartree-fock")
