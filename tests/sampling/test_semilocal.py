@@ -237,3 +237,16 @@ def test_dmc_of_magnesium_is_the_exact_energy():
     result = run(system, sampling={"precision": "mixed"}, **stages)
     assert_agrees(result.dmc.energy, -0.82347, 3e-5, resolving=5e-4)
     assert result.vmc.other_terms["nonlocal"].mean > 0.05
+
+
+@pytest.mark.long
+def test_the_errors_of_t_moves_match_the_scatter_over_seeds():
+    """Hops and rotations are random too, and the error must count them. 200 points tell 5%."""
+    system = molecule("Mg 0 0 0", basis="ccecp-cc-pvdz", pseudopotential="ccecp")
+    keys = {"dmc": {"walkers": 256, "samples": 4e5, "time_steps": [0.08, 0.04]}}
+    keys["sampling"] = {"walkers": 16, "densities": False, "precision": "mixed"}
+    runs = [run(system, seed=seed, **keys).dmc.runs for seed in range(100)]
+    means, errors = np.moveaxis([[(x.energy.mean, x.energy.error) for x in r] for r in runs], 2, 0)
+    ratio = np.sqrt(np.mean(((means - means.mean(axis=0)) / errors) ** 2))
+    print(f"scatter / error: {ratio:.2f}")
+    assert ratio == pytest.approx(1, abs=0.17)
