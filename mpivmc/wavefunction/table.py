@@ -23,7 +23,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..simd import Complex, LaneArray, Table, component, zeros_like
+from ..simd import Complex, LaneArray, Real, Table, component, splat, taxicab, zeros_like
 from .inverse import Inverse, inverse
 from .minors import Minors
 from .particles import Particles
@@ -101,16 +101,26 @@ class TableMethod(NamedTuple):
         for i in range(self.known.size):
             self.known[i] = 0
 
+    def row_length(self, i: int) -> Real:
+        """Pivots are chosen among rows of equal length, or a far electron's would be drowned."""
+        total = splat(0.0)
+        for j in range(self.matrix.shape[1]):
+            total += taxicab(self.matrix[i, j])
+        return total
+
     def fill_table(self, spin: int) -> None:
         operations, (first, size) = self.operations, self.electrons_of(spin)
+        zero = zeros_like(self.pivots[0])
         for row in range(size):
+            length = self.row_length(first + row)
             for a in range(size):
-                unit = 1.0 if a == row else 0.0
-                operations.matrix[first + row, a] = zeros_like(self.pivots[0]) + unit
+                operations.matrix[first + row, a] = zero
+            operations.matrix[first + row, row] = zero + 1.0 / length
+            self.pivots[first + row] = zero + length
         for row in range(size - 1):
             for a in range(size):
                 operations.row[a] = self.matrix[first + a, self.eliminated[spin, row]]
-            self.pivots[first + row] = operations.eliminate(first + row)
+            self.pivots[first + row] *= operations.eliminate(first + row)
         for column in range(self.layout[spin, COLUMNS]):
             for a in range(size):
                 operations.row[a] = self.matrix[first + a, self.particles[spin, column]]
@@ -182,14 +192,13 @@ def table_method(
     numbers = functools.partial(LaneArray, is_complex=system.is_complex)
     offsets, count = (0, plans[0].total), plans[0].total + plans[1].total
     eliminated, particles = np.zeros((2, 2, orbitals), int)
-    layout, minors, pivots = [], numbers(count), numbers(system.electrons)
+    layout, minors = [], numbers(count)
     for spin, (plan, start) in enumerate(zip(plans, offsets, strict=True)):
         rows, columns = len(plan.eliminated) + 1, len(plan.particles)
         eliminated[spin, : rows - 1], particles[spin, :columns] = plan.eliminated, plan.particles
         table_end = start + max(rows * columns, 1)
         layout.append((start, table_end, start + plan.total, columns, plan.first_hole))
-    for array in minors, pivots:  # the empty minor and the last pivots stay like this
-        array.data.reshape(len(array.data), -1, array.data.shape[-1])[:, 0] = 1.0
+    minors.data.reshape(count, -1, minors.data.shape[-1])[:, 0] = 1.0  # the empty minor stays so
 
     terms = [plan.terms + np.array([k, k, k, 0]) for plan, k in zip(plans, offsets, strict=True)]
     minor, entry, rest, sign = np.concatenate(terms).T
@@ -206,7 +215,7 @@ def table_method(
         products(count, np.r_[entry, rest], twice(minor), np.r_[rest, entry], twice(sign))[0],
         pairing,
         inverse(system),
-        pivots,
+        numbers(system.electrons),
         minors,
         numbers(count),
         numbers(count),

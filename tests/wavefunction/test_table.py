@@ -10,6 +10,7 @@ from mpivmc.simd import DOUBLE, SINGLE, Kernel, LaneArray, in_precision
 from mpivmc.wavefunction.amplitudes import MOST_DETERMINANTS, amplitude_names, check_count
 from mpivmc.wavefunction.configurations import configurations
 from mpivmc.wavefunction.determinant_sum import determinant_sum
+from mpivmc.wavefunction.minors import minors
 from mpivmc.wavefunction.parameters import Parameters
 from mpivmc.wavefunction.particles import Particles
 
@@ -83,6 +84,17 @@ def test_it_is_as_accurate_on_the_nodes_of_both_references(distance, precision, 
     found = errors(expansion, matrix, precision)
     assert np.median(found) < tolerance
     assert np.max(found) < 100 * tolerance  # a walker may be near the node of the sum itself
+
+
+def test_a_far_electron_is_not_drowned_where_the_others_are_near_a_node():
+    generator = np.random.default_rng(3)
+    expansion = random_expansion(4, 4, 9, 200, generator)
+    matrix, eliminated = generator.normal(size=(16, 8, 9)), minors(expansion.up).eliminated
+    u, values, v = np.linalg.svd(matrix[:, 1:4, eliminated])
+    values[:, -1] = 1e-4
+    matrix[:, 1:4, eliminated] = u * values[:, None] @ v
+    matrix[:, 0] *= 1e-5
+    assert np.median(errors(expansion, matrix, SINGLE)) < 1e-5
 
 
 def test_too_many_determinants_are_refused_with_their_memory():
