@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 
+from ...ci.higher_spins import no_bound, spins_mixed_in
 from ...records import Stored
 from ...wavefunction.ansatz import Ansatz
 from ...wavefunction.configurations import Configurations
@@ -86,11 +87,7 @@ def _as_one_function(determinants: Configurations) -> Configurations:
 
 
 def _lacking_a_bound(spectrum: Spectrum, spin: int, momentum: int) -> list[str]:
-    """A Jastrow factor and DMC keep S_z but not S. At S_z = 0 they also keep S even or odd."""
-    step, quickly = 2 if spin else 4, math.isfinite(spectrum.estimate(spin, momentum))
-    spins = range(spin, spectrum.electrons + 1, step)
+    quickly = math.isfinite(spectrum.estimate(spin, momentum))
+    spins = spins_mixed_in(spin, spectrum.electrons)
     lowest = min(spins, key=lambda each: spectrum.estimate(each, momentum, quickly))
-    return [
-        f"With L = {momentum}, the state of spin {lowest} seems to lie below that of spin {spin}. "
-        f"The trial function can mix it in, so this energy is no upper bound for spin {spin}."
-    ] * (lowest != spin and spectrum.interaction)
+    return [no_bound(momentum, spin, lowest)] if lowest != spin and spectrum.interaction else []

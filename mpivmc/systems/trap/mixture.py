@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...ci import solver as ci
+from ...ci.higher_spins import no_bound, spins_mixed_in
 from ...ci.spaces import MOST_DETERMINANTS
 from ...errors import InputError
 from ...wavefunction.ansatz import Ansatz
@@ -122,23 +123,16 @@ def mixture(
 
 
 def lacking_a_bound(basis: Basis, integrals: Plain, filling: Filling, core: int) -> str | None:
-    """A warning if a higher spin lies lower at the same L, which the trial function can mix in.
-
-    A Jastrow factor and DMC keep S_z but not S. At S_z = 0 they also keep S even or odd.
-    """
-    most, least = max(filling.up, filling.down), min(filling.up, filling.down)
+    """A warning if a higher spin lies lower at the same L, which the trial function can mix in."""
+    assert filling.momentum is not None
+    electrons, spin = filling.up + filling.down, abs(filling.up - filling.down)
     energies = {}
-    for turned in range(0, least - core + 1, 1 if most > least else 2):
+    for each in spins_mixed_in(spin, electrons - 2 * core):
         with contextlib.suppress(InputError):  # no such state among these orbitals
-            higher = replace(filling, up=most + turned, down=least - turned)
-            energies[higher.up - higher.down] = integrals.lowest(higher, core, basis.momenta).energy
-    lowest, spin = min(energies, key=energies.__getitem__), most - least
-    if lowest == spin:
-        return None
-    return (
-        f"With this L, the state of spin {lowest} seems to lie below that of spin {spin}. "
-        f"The trial function can mix it in, so this energy is no upper bound for spin {spin}."
-    )
+            higher = replace(filling, up=(electrons + each) // 2, down=(electrons - each) // 2)
+            energies[each] = integrals.lowest(higher, core, basis.momenta).energy
+    lowest = min(energies, key=energies.__getitem__)
+    return None if lowest == spin else no_bound(filling.momentum, spin, lowest)
 
 
 def _is_nodeless(filling: Filling) -> bool:
