@@ -4,7 +4,6 @@ This is the only package that knows LLVM or numba's internals.
 """
 
 from .arrays import LaneArray, Table
-from .cache_key import processor_name
 from .complex_numbers import abs_squared, conjugate, direction, is_complex, sign_or_phase, taxicab
 from .components import component, inline, out_of_line
 from .conversion import by_crowd, converted, joined
@@ -42,6 +41,7 @@ from .lanes import (
     zeros_like,
 )
 from .precision import DOUBLE, SINGLE, WIDTH, Precision, in_precision
+from .processor import processor_name, values_in_registers
 from .series import Exponents, powers, spread_out
 from .splines import locate, spline, spline_frame
 from .streams import fill_normal, seed_stream, uniform
@@ -108,6 +108,7 @@ __all__ = [
     "trace",
     "transpose",
     "uniform",
+    "values_in_registers",
     "vector",
     "where",
     "zeros_like",

@@ -14,10 +14,11 @@ from types import CodeType, ModuleType
 from typing import Any
 
 import llvmlite
-import llvmlite.binding
 import numba
 import numpy as np
 from numba.extending import is_jitted
+
+from .processor import processor_features, processor_name
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # What all kernels share. A kind's own folder counts only for the kernels that use its components.
@@ -34,11 +35,6 @@ def key(function: Callable[..., None], signature: tuple[Any, ...], options: str)
     return hashlib.sha256("\0".join(parts).encode()).hexdigest()[:32]
 
 
-def processor_name() -> str:
-    """The kind of processor that kernels are compiled for."""
-    return str(numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name())
-
-
 @functools.cache
 def _kernel_sources() -> frozenset[Path]:
     found = {path for pattern in _SHARED for path in _PACKAGE.glob(pattern)}
@@ -49,10 +45,9 @@ def _kernel_sources() -> frozenset[Path]:
 def _environment() -> str:
     config = numba.config
     sources = [_digest(path.read_bytes()) for path in sorted(_kernel_sources())]
-    features = config.CPU_FEATURES or llvmlite.binding.get_host_cpu_features().flatten()
     versions = numba.__version__, llvmlite.__version__, sys.version
     settings = int(config.OPT), config.BOUNDSCHECK, config.ENABLE_AVX
-    return str((sources, versions, settings, processor_name(), features))
+    return str((sources, versions, settings, processor_name(), processor_features()))
 
 
 def _classes(types: Any) -> Iterator[type]:

@@ -20,7 +20,6 @@ from ..simd import (
     dot,
     outer,
     powers,
-    splat,
     spread_out,
     where,
     zeros_like,
@@ -59,7 +58,7 @@ class Expansion(NamedTuple):
     moments: LaneArray  # [species and channel, m]: matrices over k and l
     t: LaneArray  # [site, derivative]: the powers of t, as a vector
     each_t: LaneArray  # the same, as [site, derivative, m]
-    partner: LaneArray  # [derivative, site, channel]: the sum over m, a matrix over k and l
+    partner: LaneArray  # [derivative, channel, site]: the sum over m, a matrix over k and l
     partial: LaneArray  # [centre and channel, m]: vectors over k, on their way to the moments
 
     def site(self, slot: int, centre: int) -> int:
@@ -94,7 +93,7 @@ class Expansion(NamedTuple):
                 for m in range(count):
                     matrix = spread_out(self.coefficients, first + m, total)
                     total += matrix * self.each_t[at, derivative, m]
-                self.partner[derivative, at, channel] = total
+                self.partner[derivative, channel, at] = total
 
     def tabulate_all(self, electrons: Electrons) -> None:
         """Prepares for derivatives by both electrons of any pair."""
@@ -109,40 +108,47 @@ class Expansion(NamedTuple):
         s = self.centres.scaled(distance, self.pair_scale, axes)
         return chain(powers(s.value, self.pair_exponents), s, distance)
 
+    def field_of_centres(
+        self, electrons: Electrons, i: int, slot: int, j: int, s: Radial, first: int, end: int
+    ) -> PairField:
+        """The part of `field` from a range of centres, given the `pair_powers`.
+
+        Each loop uses a matrix once, straight from memory: it would not fit in the registers.
+        """
+        t, partner, channel = self.t, self.partner, electrons.channel(i, j)
+        own, other = self.site(slot, 0), self.site(j, 0)
+        r_i, r_j = electrons.position[slot], electrons.position[j]
+        r_ij, over_k = r_i - r_j, empty_sum(s.value)
+        for centre in range(first, end):
+            over_k += partner[VALUE, channel, other + centre] @ t[own + centre, VALUE]
+        gradient_i = dot(s.slope, over_k) * r_ij
+        gradient_j = -gradient_i
+        laplacian_i = laplacian_j = dot(s.laplacian, over_k)
+
+        for centre in range(first, end):
+            over_l = s.value @ partner[VALUE, channel, other + centre]
+            gradient_i += dot(over_l, t[own + centre, SLOPE]) * self.centres.offset(r_i, centre)
+            laplacian_i += dot(over_l, t[own + centre, LAPLACIAN])
+        for centre in range(first, end):
+            by_i = partner[VALUE, channel, other + centre] @ t[own + centre, SLOPE]
+            laplacian_i += 2.0 * dot(s.slope, by_i) * dot(r_ij, self.centres.offset(r_i, centre))
+        for centre in range(first, end):
+            by_j = partner[SLOPE, channel, other + centre] @ t[own + centre, VALUE]
+            twice_j = partner[LAPLACIAN, channel, other + centre] @ t[own + centre, VALUE]
+            offset = self.centres.offset(r_j, centre)
+            gradient_j += dot(s.value, by_j) * offset
+            laplacian_j += dot(s.value, twice_j) - 2.0 * dot(s.slope, by_j) * dot(r_ij, offset)
+        return PairField(dot(s.value, over_k), gradient_i, gradient_j, laplacian_i, laplacian_j)
+
     def field_of_centre(
         self, electrons: Electrons, i: int, slot: int, j: int, centre: int, s: Radial
     ) -> PairField:
-        """One centre's part of `field`, given the `pair_powers`."""
-        channel, own, other = electrons.channel(i, j), self.site(slot, centre), self.site(j, centre)
-        t, matrix = self.t[own, VALUE], self.partner[VALUE, other, channel]
-        plain, by_i = matrix @ t, matrix @ self.t[own, SLOPE]
-        by_j = self.partner[SLOPE, other, channel] @ t
-        twice_i = matrix @ self.t[own, LAPLACIAN]
-        twice_j = self.partner[LAPLACIAN, other, channel] @ t
-
-        r_ij = electrons.position[slot] - electrons.position[j]
-        r_i = self.centres.offset(electrons.position[slot], centre)
-        r_j = self.centres.offset(electrons.position[j], centre)
-        along_pair, twice_pair = dot(s.slope, plain) * r_ij, dot(s.laplacian, plain)
-        return PairField(
-            dot(s.value, plain),
-            dot(s.value, by_i) * r_i + along_pair,
-            dot(s.value, by_j) * r_j - along_pair,
-            twice_pair + dot(s.value, twice_i) + 2.0 * dot(s.slope, by_i) * dot(r_ij, r_i),
-            twice_pair + dot(s.value, twice_j) - 2.0 * dot(s.slope, by_j) * dot(r_ij, r_j),
-        )
+        return self.field_of_centres(electrons, i, slot, j, s, centre, centre + 1)
 
     def field(self, electrons: Electrons, i: int, slot: int, j: int) -> PairField:
         """f(i, j) with electron i at `slot`. What a caller leaves unused is not computed."""
         s = self.pair_powers(electrons, slot, j)
-        value = laplacian_i = laplacian_j = empty_sum(splat(0.0))
-        gradient_i = gradient_j = empty_sum(electrons.position[j])
-        for centre in range(self.centres.how_many()):
-            f = self.field_of_centre(electrons, i, slot, j, centre, s)
-            value += f.value
-            gradient_i, gradient_j = gradient_i + f.gradient_i, gradient_j + f.gradient_j
-            laplacian_i, laplacian_j = laplacian_i + f.laplacian_i, laplacian_j + f.laplacian_j
-        return PairField(value, gradient_i, gradient_j, laplacian_i, laplacian_j)
+        return self.field_of_centres(electrons, i, slot, j, s, 0, self.centres.how_many())
 
     def weigh_pair(self, channel: int, j: int, centre: int, weighted: Vector) -> None:
         """Notes that ln|Psi| changes by w times the change in a centre's part of f(i, j).
@@ -192,6 +198,6 @@ def expansion(
         moments.grouped(2),
         t.grouped(1),
         t,
-        LaneArray(3, system.electrons * centres, CHANNELS, of=(ks, ls)),
+        LaneArray(3, CHANNELS, system.electrons * centres, of=(ks, ls)),
         LaneArray(centres * CHANNELS, ls, of=(ks,)),
     )

@@ -6,6 +6,7 @@ With u = r^2, a function R(u) Y(r) of degree l has
     Laplacian = (4 u R'' + (4 l + 6) R') Y
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -18,11 +19,13 @@ from ...simd import (
     Vector,
     component,
     components,
+    dimensions,
     dot,
     identity_like,
     outer,
     splat,
     spread_out,
+    values_in_registers,
     vector,
     where,
     zeros_like,
@@ -43,12 +46,13 @@ class Gaussians(NamedTuple):
     radial_parts: RadialParts
     angular: Harmonics
     filled: Table  # [spin]: the number of orbitals
-    coefficients: Table  # [spin and pair and function, orbital of the pair]
+    coefficients: Table  # [spin and group and function, orbital of the group]
     size: int  # of the basis
     numbers: Table  # which functions of one centre are in `functions`
     functions: LaneArray  # the value, gradient and Laplacian of each
     function_values: LaneArray  # their values, where no more is asked for
-    pair_sums: LaneArray  # [pair]: the same five for two orbitals
+    group_shape: LaneArray  # one vector, with a component for each orbital of a group
+    group_sums: LaneArray  # [group]: the value, gradient and Laplacian of its orbitals
     sums: LaneArray  # the same memory, as [orbital]
 
     def needs_laplacians(self) -> bool:
@@ -83,19 +87,19 @@ class Gaussians(NamedTuple):
         return count
 
     def evaluate(self, r: Vector, spin: int, rows: Rows, slot: int) -> None:
-        """Two orbitals at a time, whose ten sums stay in registers."""
-        pairs, limit = (self.filled[spin] + 1) // 2, self.screening_limit(r)
-        two = vector((limit, limit))
-        for pair in range(pairs):
-            self.pair_sums[pair] = zeros_like(self.pair_sums[pair])
+        """A group of orbitals at a time, whose sums stay in registers."""
+        like, limit = self.group_shape[0], self.screening_limit(r)
+        groups = (self.filled[spin] + dimensions(like) - 1) // dimensions(like)
+        for group in range(groups):
+            self.group_sums[group] = zeros_like(self.group_sums[group])
         for centre in range(self.positions.size):
             count = self.tabulate_functions(centre, r - self.positions[centre], limit)
-            for pair in range(pairs if count else 0):
-                total, start = self.pair_sums[pair], (spin * self.pair_sums.size + pair) * self.size
+            for group in range(groups if count else 0):
+                total, start = self.group_sums[group], self.first_row(spin, group)
                 for k in range(count):
-                    weights = spread_out(self.coefficients, start + self.numbers[k], two)
+                    weights = spread_out(self.coefficients, start + self.numbers[k], like)
                     total += outer(weights, self.functions[k])
-                self.pair_sums[pair] = total
+                self.group_sums[group] = total
         for j in range(self.filled[spin]):
             value, x, y, z, laplacian = components(self.sums[j])
             rows.value[j], rows.laplacian[slot, j] = value, laplacian
@@ -115,9 +119,13 @@ class Gaussians(NamedTuple):
                 count += 1
         return count
 
+    def first_row(self, spin: int, group: int) -> int:
+        """Of its coefficients."""
+        return (spin * self.group_sums.size + group) * self.size
+
     def orbital_coefficient(self, spin: int, j: int, function: int) -> float:
-        row = (spin * self.pair_sums.size + j // 2) * self.size + function
-        return self.coefficients[row, j % 2]
+        together = dimensions(self.group_shape[0])
+        return self.coefficients[self.first_row(spin, j // together) + function, j % together]
 
     def mix_orbitals(self, spin: int, amounts: LaneArray, mixture: LaneArray) -> None:
         """Fills mixture[function] with the sum of amounts[orbital] times the orbitals."""
@@ -169,20 +177,23 @@ def gaussians(corrected: Corrected, up: np.ndarray, down: np.ndarray) -> Gaussia
     centres = sorted({shell.centre for shell in basis.shells})
     positions = LaneArray(len(centres), of=(3,))
     positions.data[:] = basis.positions[centres, :, None]
-    pairs = (max(len(up), len(down)) + 1) // 2
-    most, sums = np.bincount(basis.owners).max(), LaneArray(pairs, 2, 5)
+    # Each orbital has five sums. Their order, and so their bits, do not depend on the grouping.
+    together = 2 if values_in_registers() > 10 else 1
+    groups = math.ceil(max(len(up), len(down)) / together)
+    most, sums = np.bincount(basis.owners).max(), LaneArray(groups, together, 5)
     orbitals = Gaussians(
         positions,
         radial_parts(corrected, centres),
         harmonics(max(shell.l for shell in basis.shells), 3),
         Table([len(up), len(down)], int),
-        Table(np.zeros((2 * pairs * basis.size, 2))),
+        Table(np.zeros((2 * groups * basis.size, together))),
         basis.size,
         Table(np.zeros(most), int),
         LaneArray(most, of=(5,)),
         LaneArray(most),
+        LaneArray(1, of=(together,)),
         sums.grouped(2),
-        sums.reshaped(2 * pairs, 5).grouped(1),
+        sums.reshaped(groups * together, 5).grouped(1),
     )
     set_coefficients(orbitals, corrected, up, down)
     return orbitals
@@ -198,5 +209,6 @@ def set_coefficients(
     for spin, own in enumerate((up, down)):
         coefficients[spin, : len(own)] = corrected.extend(own) * norms
     coefficients[np.abs(coefficients) < 1e-15] = 0.0  # rounding's, which would make slow subnormals
-    by_pair = coefficients.reshape(-1, 2, basis.size).transpose(0, 2, 1)
-    orbitals.coefficients.data[:] = by_pair.reshape(-1, 2)
+    together = orbitals.coefficients.shape[1]
+    by_group = coefficients.reshape(-1, together, basis.size).transpose(0, 2, 1)
+    orbitals.coefficients.data[:] = by_group.reshape(-1, together)
