@@ -20,4 +20,4 @@ vmc:
 dmc:
   time_steps: [0.008, 0.004, 0.002]
   walkers: 512
-  target_error: 5e-4
+  target_error: 3e-4
