@@ -33,7 +33,8 @@ TWO_WATERS = "; ".join(
     f"O 0 0 {z}; H -1.7611 -0.3856969 {z - 0.164803}; H 0.7185438 -0.4726469 {z - 1.5930146}"
     for z in (0, 100)
 )
-LARGE_STEP = 0.08
+# The largest automatic time step, and one at which the limit on the local energy shows.
+STEPS_APART = 0.02, 0.08
 # The others have the automatic time steps. These save a third of an expensive run.
 TIME_STEPS = {"dla": "[0.03, 0.015, 0.0075]"}
 
@@ -63,6 +64,13 @@ def water_dmc(name: str, error: float, *changes: str) -> Estimate:
     return run(name, WATER, *common, *changes).dmc.energy
 
 
+def add_two_waters(step: float, error: float) -> None:
+    steps = f"dmc.time_steps=[{step}]"
+    one = water_dmc(f"one-{step}", error / 2, steps)
+    two = water_dmc(f"two-{step}", error, steps, f"system.geometry={TWO_WATERS}")
+    add_row("2 H2O, 100 bohr apart", f"t-moves at time step {step}", two, 2 * one)
+
+
 def atom_dmc(symbol: str, error: float) -> Estimate:
     system = {"kind": "molecule", "geometry": f"{symbol} 0 0 0", "spin": SPINS[symbol]}
     system |= {"pseudopotential": "ccecp", "basis": "ccecp-cc-pvtz"}
@@ -76,11 +84,8 @@ for name in options.only or TARGET_ERRORS:
     if name in SPINS:
         add_row(name, "t-moves", atom_dmc(name, error))
     elif name == "apart":
-        step = f"dmc.time_steps=[{LARGE_STEP}]"
-        one = water_dmc("one", error / 2, step)
-        two = water_dmc("two", error, step, f"system.geometry={TWO_WATERS}")
-        twice = Estimate(2 * one.mean, 2 * one.error)
-        add_row("2 H2O, 100 bohr apart", f"t-moves at time step {LARGE_STEP}", two, twice)
+        for step in STEPS_APART:
+            add_two_waters(step, error)
     else:
         steps = f"dmc.time_steps={TIME_STEPS.get(name, 'auto')}"
         add_row("H2O", name, water_dmc(name, error, f"dmc.nonlocal={name}", steps))

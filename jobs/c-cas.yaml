@@ -1,5 +1,5 @@
 # Carbon with an active space of the shells 2 and 3, optimised orbitals and backflow.
-# Expect -37.8447 from DMC; the exact energy is -37.8450.
+# Expect -37.8445 from DMC; the exact energy is -37.8450.
 system:
   kind: molecule
   geometry: C 0 0 0

@@ -1,5 +1,5 @@
 # Nitrogen with an active space of the shells 2 and 3, optimised orbitals and backflow.
-# Expect -54.589 from DMC; the exact energy is -54.5892.
+# Expect -54.588 from DMC; the exact energy is -54.5892.
 system:
   kind: molecule
   geometry: N 0 0 0

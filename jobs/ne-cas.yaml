@@ -1,5 +1,5 @@
 # Neon with an active space of the shells 2 and 3, optimised orbitals and backflow.
-# Expect -128.937 from DMC; the exact energy is -128.9376.
+# Expect -128.936 from DMC; the exact energy is -128.9376.
 system:
   kind: molecule
   geometry: Ne 0 0 0
