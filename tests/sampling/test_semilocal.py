@@ -207,16 +207,21 @@ def test_hops_of_any_size_keep_the_density(sampler, request):
     if sampler.ansatz.backflow:
         pytest.skip("its walkers would take minutes to equilibrate")
     generator, system = np.random.default_rng(3), sampler.system
-    starts = np.array([system.starting_positions(generator) for _ in range(16)])
-    crowds = crowds_at(np.resize(starts, (4096, *starts.shape[1:])), range(4096))
-    walk(sampler, crowds, Step("importance", 0.17 * system.length**2, True, True), 60)
-    before = crowds.walkers().positions
+    walkers, step = 256, Step("importance", 0.17 * system.length**2, True, True)
+    starts = np.array([system.starting_positions(generator) for _ in range(walkers)])
+    crowds, snapshots = crowds_at(starts, range(walkers)), []
+    walk(sampler, crowds, step, 600)  # ln|Psi| rises for 400 sweeps, and hops would hasten that
+    for _ in range(48):
+        walk(sampler, crowds, step, 8)
+        snapshots.append(crowds.walkers().positions.copy())
+    before = np.concatenate(snapshots)
+    crowds = crowds_at(before, range(walkers, walkers + len(before)))
     request.getfixturevalue("only_hops")
     walk(sampler, crowds, Step("dmc", 5.0, False, True, "t-moves"), 8)
     after = crowds.walkers().positions
     assert (np.abs(after - before).max(axis=(1, 2)) > 0.01).mean() > 0.15
     change = values_at(sampler, after)[0][:, LOG_PSI] - values_at(sampler, before)[0][:, LOG_PSI]
-    assert_agrees(mean(change), 0.0, resolving=0.06)
+    assert_agrees(mean(change.reshape(-1, walkers).mean(axis=0)), 0.0, resolving=0.06)
 
 
 def test_a_walker_does_not_depend_on_its_neighbours(sampler):
