@@ -19,6 +19,7 @@ from .comparisons import varying_keys
 _TRACE_POINTS = 256
 _UNITS = {
     "system.omega": " ({energy})",
+    "system.field": " ({field})",
     "system.softening": " ({length})",
     "wavefunction.beta": " (1/{length})",
 }
@@ -214,7 +215,8 @@ def scan(results: Mapping[str, Result], key: str, quantity: str) -> Figure:
     """The `energy` or the `variance` against a job key."""
     result = next(iter(results.values()))
     x_label = verbatim(key.rpartition(".")[2].replace("_", " "))
-    x_label += _UNITS.get(key, "").format(**result.units)
+    field = "T" if result.units["energy"] == "meV" else "omega_c in hartree"
+    x_label += _UNITS.get(key, "").format(**result.units, field=field)
     figure, axes = new_figure(
         quantity.capitalize(),
         x_label,

@@ -93,9 +93,8 @@ def pair_distances(result: Result, estimate: str) -> Figure:
 def plane(result: Result, estimate: str) -> Figure:
     found = result.densities[estimate].plane
     assert found is not None
-    figure, axes = new_figure(
-        f"Density in the plane ({ESTIMATES[estimate]})", "x (bohr)", "y (bohr)"
-    )
+    length, title = result.units["length"], f"Density in the plane ({ESTIMATES[estimate]})"
+    figure, axes = new_figure(title, f"x ({length})", f"y ({length})")
     axes.grid(False)
     extent = (found.edges[0], found.edges[-1]) * 2
     picture = axes.imshow(
@@ -109,5 +108,5 @@ def plane(result: Result, estimate: str) -> Figure:
     middles = (found.edges[1:] + found.edges[:-1]) / 2
     reach = np.abs(middles[found.density.max(axis=1) >= 1e-3 * found.density.max()]).max()
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach))
-    figure.colorbar(picture, label="density (1/bohr²)")
+    figure.colorbar(picture, label=f"density ({per_volume(length, 2)})")
     return figure

@@ -1,5 +1,6 @@
 """Circular dots on lanes: exact values, symmetries, and the scripts that read a scan of fields."""
 
+import base64
 import math
 import re
 import subprocess
@@ -12,6 +13,7 @@ from support import ROOT, assert_agrees, assert_same_bits, cli, dot, reference, 
 import mpivmc
 from mpivmc.driver.problem import ansatz_of
 from mpivmc.job import read_job
+from mpivmc.report.page import page
 from mpivmc.systems.circular.solution import in_active_space
 
 DOTS = reference("dots.json")
@@ -118,6 +120,16 @@ def test_a_state_that_is_lowest_only_between_two_fields_is_found(tmp_path):
     assert first[2] == second[1] == "L = -1, spin 2"
     found = [number(first[0]), number(second[0])]
     assert found == pytest.approx(DOTS["crossings"]["tesla"], rel=0.1)
+
+
+def test_the_report_of_a_material_has_no_atomic_units(tmp_path):
+    system = dot(2, omega=3, material="GaAs", angular_momentum=-1)
+    run(system, tmp_path, sampling=DOUBLE, vmc={"samples": 1e4}, scan={"system.field": [1, 2]})
+    html = page(mpivmc.load_all(tmp_path))
+    drawings = (base64.b64decode(each).decode() for each in re.findall(r'base64,([^"]+)', html))
+    labels = {label for svg in drawings for label in re.findall(r"<!-- (.*?) -->", svg)}
+    assert {"x (nm)", "density (1/nm²)", "field (T)", "energy (meV)"} <= labels
+    assert [label for label in labels if re.search("bohr|hartree", label)] == []
 
 
 def test_chemical_potentials_follow_the_fock_darwin_levels(tmp_path):
