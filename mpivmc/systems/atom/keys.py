@@ -10,16 +10,10 @@ from ...keys.faults import Fault
 from ...keys.section import DERIVED
 from ...keys.values import Spelled, whole
 from ..keys import Interaction, Spin, SystemKeys, WavefunctionKeys, hund_spin, tidy
+from .shells import ORBITALS, SUBSHELLS
 
 if TYPE_CHECKING:
     from .system import Atom
-
-# (n, l) in Madelung order, by n + l and then by n, from 1s to 7p.
-SUBSHELLS = sorted(
-    ((n, l) for n in range(1, 8) for l in range(min(n, 4)) if n + l <= 8),
-    key=lambda subshell: (sum(subshell), subshell[0]),
-)
-_PRINCIPAL = [n for n, l in SUBSHELLS for _ in range(2 * l + 1)]  # of each orbital
 
 # The elements with no stable anion. No free atom binds two extra electrons.
 _NO_ANION = ("He", "Be", "N", "Ne", "Mg", "Ar", "Mn", "Zn", "Kr", "Cd", "Xe", "Hg", "Rn")
@@ -56,7 +50,7 @@ class AtomKeys(SystemKeys):
     @property
     def largest_spin(self) -> int:
         """Each spin has only the orbitals up to 7p."""
-        return min(self.electrons, 2 * len(_PRINCIPAL) - self.electrons)
+        return min(self.electrons, 2 * len(ORBITALS) - self.electrons)
 
     @property
     def label(self) -> str:
@@ -104,7 +98,7 @@ class AtomKeys(SystemKeys):
         # The orbital pulls an outer electron in with slope alpha / n. Each of the others pushes it
         # out with slope a / (1 + beta r)^2, and together they may cancel only a part of that pull.
         majority, minority = max(self.up, self.down), min(self.up, self.down)
-        alpha, n = self.default_alpha("pade"), max(_PRINCIPAL[:majority])
+        alpha, n = self.default_alpha("pade"), max(n for n, _, _ in ORBITALS[:majority])
         cusps = (majority - 1) / 4 + minority / 2
         radius = 1.5 * n**2 / alpha
         return tidy(max(fitted, (math.sqrt(cusps / (0.62 * alpha / n)) - 1) / radius))

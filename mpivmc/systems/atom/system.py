@@ -14,15 +14,12 @@ from ...wavefunction.particles import Centre
 from ..grids import DensityGrid, rounded
 from ..nuclear import NuclearSystem
 from ..solved import WithHartreeFock
+from .shells import ORBITALS
 
 if TYPE_CHECKING:
     from ...wavefunction.factors import Factor
     from ...wavefunction.orbitals.rows import Orbitals
     from ...wavefunction.parameters import Parameters
-
-_MADELUNG = sorted(
-    ((n, l) for n in range(1, 8) for l in range(min(n, 4))), key=lambda nl: (sum(nl), nl[0])
-)
 
 
 @dataclass(frozen=True)
@@ -43,13 +40,7 @@ class Atom(NuclearSystem, WithHartreeFock):
         return max(2.0, float(self._shells().max())) / max(left_behind, 0.5) ** 2
 
     def occupied(self) -> list[tuple[int, int, int]]:
-        """(n, l, m) in filling order. m > 0 is a cosine and m < 0 a sine."""
-        order = [
-            (n, l, m)
-            for n, l in _MADELUNG
-            for m in sorted(range(-l, l + 1), key=lambda m: (abs(m), -m))
-        ]
-        return order[: max(self.up, self.down)]
+        return ORBITALS[: max(self.up, self.down)]
 
     def orbital_blocks(self, ansatz: Ansatz) -> list[Block]:
         has_p_electrons = max(self.up, self.down) > 2  # 1s and 2s alone vanish where r_1 = r_2

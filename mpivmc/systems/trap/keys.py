@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...keys.faults import Fault, quote
 from ...keys.section import DERIVED, Only
 from ...keys.values import Scale, Spelled, between, named_numbers, whole
-from ..dot.keys import shell_sizes
+from ..dot.shells import shell_sizes
 from ..expansion_keys import OwnExpansionKeys
 from ..keys import Interaction, Spin, WavefunctionKeys, hund_spin, tidy
 from ..magnetic_keys import MagneticKeys
