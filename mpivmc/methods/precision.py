@@ -14,7 +14,7 @@ by which the kinetic energy is off, since both come from the same inverses.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
@@ -27,6 +27,7 @@ from ..sampling.columns import FIRST_TERM, KINETIC
 from ..sampling.crowds import Crowds
 from ..sampling.kernels import Trajectory
 from ..simd import LaneArray
+from ..statistics.estimate import Estimate
 from .stage import Context
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ SPARSELY = 16
 _COMPARED = slice(KINETIC, FIRST_TERM + 2)  # further terms may be random
 _USUAL_SAMPLES = 1e7  # all jobs with fewer choose alike, so extending one changes no bit
 _CHOSEN_BELOW, _WARNED_ABOVE = 0.2, 0.5  # the bound, in errors
+_SINGLE_EPSILON = float(np.finfo(np.float32).eps)
 
 
 @dataclass
@@ -101,6 +103,12 @@ def passes(
     if keys is not None:
         error = min(error, max(math.sqrt(variance / keys.samples), keys.target_error or 0.0))
     return rounding.summary(variance, kinetic).bound <= _CHOSEN_BELOW * error
+
+
+def with_rounding(estimate: Estimate, rounding: Rounding | None) -> Estimate:
+    """A constant, such as a chosen L, hardly scatters, but all its samples are rounded alike."""
+    least = 0.0 if rounding is None else _SINGLE_EPSILON * abs(estimate.mean)
+    return replace(estimate, error=max(estimate.error, least))
 
 
 def precision_of(rounding: Rounding | None) -> str:

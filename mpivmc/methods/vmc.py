@@ -51,6 +51,7 @@ from .precision import (
     check_rounding,
     precision_of,
     rounding_warnings,
+    with_rounding,
 )
 from .stage import Context, Findings, Progress
 from .stretches import Stretches
@@ -215,7 +216,10 @@ class VmcStage:
         warnings = diagnose(blocking, own_energies, own[:, ACCEPTANCE], series.steps)
         rounding = self._warm_up.summarise(self.state.rounding)
         warnings += rounding_warnings(self.name, rounding, energy.error)
-        terms = {name: estimate(k) for name, k in term_columns(self.context.system).items()}
+        terms = {
+            name: with_rounding(estimate(k), self.state.rounding)
+            for name, k in term_columns(self.context.system).items()
+        }
         findings.fields["vmc"] = VmcSummary(
             energy,
             variance=estimate(SQUARE),

@@ -52,7 +52,9 @@ def sections(result: Result) -> list[Rows]:
         head.append(["Hartree-Fock energy", f"{result.hartree_fock.energy:.6f}"])
     if stage := result.optimize:
         verdict = "converged" if stage.converged else "not converged"
-        spent = f"{stage.iterations} iterations, {stage.seconds:.1f} s"
+        spent = (
+            f"{stage.iterations} iteration{'s' * (stage.iterations != 1)}, {stage.seconds:.1f} s"
+        )
         head.append(
             ["optimisation", f"{stage.method} on the {stage.objective}: {verdict}, {spent}"]
         )

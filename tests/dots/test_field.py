@@ -96,6 +96,14 @@ def test_a_complex_active_space_has_the_energy_of_its_ci():
     assert_agrees(result.energy, state.energy - 3 / 2, resolving=3e-3)
 
 
+@pytest.mark.parametrize("field", [2, 3.3])
+def test_a_chosen_momentum_is_within_its_error_in_mixed_precision(field):
+    system = dot(4, field=field, angular_momentum=-6, spin=4)
+    vmc = run(system, sampling={"precision": "mixed"}, vmc={"samples": 2e5}).vmc
+    assert_agrees(vmc.angular_momentum, -6, resolving=1e-5)
+    assert_agrees(vmc.other_terms["paramagnetic"], -3 * field, resolving=1e-5)
+
+
 def test_the_spectrum_has_the_known_crossings(tmp_path):
     """VMC is all but exact for these two states."""
     known = DOTS["crossings"]
