@@ -277,8 +277,8 @@ def test_from_pyscf_refuses_what_has_no_orbitals():
 
 @pytest.mark.long
 def test_dmc_of_h2_is_exact():
-    result = run(molecule(H2), optimize={}, vmc={"samples": 1e6}, dmc={"target_error": 1e-4})
-    assert_agrees(result.dmc.energy, -1.1744757, resolving=5e-4)  # Pachucki (2010)
+    result = run(molecule(H2), optimize={}, vmc={"samples": 1e6}, dmc={"target_error": 5e-5})
+    assert_agrees(result.dmc.energy, -1.1744757, resolving=2.5e-4)  # Pachucki (2010)
     for dipole in result.dipole.values():
         for component in dipole.x, dipole.y, dipole.z:
             assert_agrees(component, 0.0, resolving=0.03)

@@ -92,7 +92,8 @@ def assert_close(found, expected, tolerance):
 
 def test_gradient_and_laplacian_match_finite_differences(subject):
     sampler, positions = subject
-    values, step = evaluate_with(sampler, positions), 2e-4 * sampler.system.length
+    # The step is short, since differences across a spline's knot are only of first order.
+    values, step = evaluate_with(sampler, positions), 1e-5 * sampler.system.length
     gradient, laplacian = np.empty_like(positions), 0.0  # Re[(Laplacian of Psi) / Psi]
     for i, axis in np.ndindex(positions.shape[1:]):
 
