@@ -13,6 +13,7 @@ from mpivmc.sampling import columns
 from mpivmc.sampling.crowds import Crowds, Walkers, pack_positions, to_walkers
 from mpivmc.simd import WIDTH, Kernel, LaneArray, seed_stream
 from mpivmc.systems.base import Step
+from mpivmc.systems.trap.system import Trap
 
 FLEXIBLE, HARTREE_FOCK = {"jastrow": "flexible"}, {"orbitals": "hartree-fock"}
 BACKFLOW, PADE = FLEXIBLE | {"backflow": True}, {"jastrow": "pade"}
@@ -92,8 +93,9 @@ def assert_close(found, expected, tolerance):
 
 def test_gradient_and_laplacian_match_finite_differences(subject):
     sampler, positions = subject
-    # The step is short, since differences across a spline's knot are only of first order.
-    values, step = evaluate_with(sampler, positions), 1e-5 * sampler.system.length
+    # A short step loses digits, but differences across a spline's knot are only of first order.
+    step = (1e-5 if isinstance(sampler.system, Trap) else 2e-4) * sampler.system.length
+    values = evaluate_with(sampler, positions)
     gradient, laplacian = np.empty_like(positions), 0.0  # Re[(Laplacian of Psi) / Psi]
     for i, axis in np.ndindex(positions.shape[1:]):
 
