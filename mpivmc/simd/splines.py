@@ -17,7 +17,7 @@ from numba.np.arrayobj import make_array
 from . import arithmetic
 from .arrays import Table
 from .components import inline
-from .lanes import Vector, floor, where
+from .lanes import Vector, floor, shuffle, where
 from .series import spread_out
 
 _INDEX = ir.IntType(32)
@@ -85,16 +85,13 @@ class _Rows:
         first = whole(None)
         for axis, size in enumerate(self.sizes):
             size = builder.insert_element(whole(None), builder.trunc(size, _INDEX), _INDEX(0))
-            first = builder.mul(first, self.shuffle(size, size, [0] * self.width))
+            first = builder.mul(first, shuffle(builder, size, size, [0] * self.width))
             first = builder.add(first, builder.fptosi(builder.extract_value(cell, axis), whole))
         self.table, self.function = table.data, function
         self.firsts = [
             builder.zext(builder.extract_element(first, _INDEX(lane)), function.type)
             for lane in range(self.width)
         ]
-
-    def shuffle(self, a: Any, b: Any, order: Any) -> Any:
-        return self.builder.shuffle_vector(a, b, ir.VectorType(_INDEX, len(order))(list(order)))
 
     def along_last_axis(self, steps: tuple[int, ...]) -> list[Any]:
         """Four registers, at these steps from the cell along the other axes."""
@@ -111,10 +108,10 @@ class _Rows:
         parts = [builder.load(pointer, align=4) for pointer in pointers]
         while len(parts) > count:
             both = range(2 * parts[0].type.count)
-            parts = [self.shuffle(parts[k], parts[k + 1], both) for k in range(0, len(parts), 2)]
+            parts = [shuffle(builder, *parts[k : k + 2], both) for k in range(0, len(parts), 2)]
         halves, evens = [range(odd, 2 * self.width, 2) for odd in range(2)], range(0, count, 2)
         for _ in range(count.bit_length() - 1):
-            parts = [self.shuffle(parts[k], parts[k + 1], half) for half in halves for k in evens]
+            parts = [shuffle(builder, *parts[k : k + 2], half) for half in halves for k in evens]
         return parts if count == 4 else [arithmetic.pair(builder, *parts[k : k + 2]) for k in evens]
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .polynomials import monomials, solid_harmonics
+from .polynomials import monomials, racah_factor, solid_harmonics
 
 HIGHEST_L = 6
 
@@ -59,6 +59,11 @@ class Basis:
     def owners(self) -> np.ndarray:
         """The centre of each function."""
         return np.array([shell.centre for shell in self.shells for _ in range(shell.size)])
+
+    @property
+    def racah_factors(self) -> list[float]:
+        """Each function's harmonic over the one that the kernels tabulate."""
+        return [racah_factor(s.l, m) for s in self.shells for m in range(-s.l, s.l + 1)]
 
     def values(self, points: np.ndarray) -> np.ndarray:
         """Every function at points[point, axis], as [point, function]."""

@@ -33,7 +33,6 @@ from ...simd import (
 from ...wavefunction.orbitals.harmonics import Harmonics, harmonics
 from ...wavefunction.orbitals.rows import Rows
 from .cusps import Corrected
-from .polynomials import racah_factor
 from .radial_parts import RadialParts, radial_parts
 
 # A Gaussian is dropped where its exponent is this far below that of the largest one there.
@@ -204,10 +203,9 @@ def set_coefficients(
 ) -> None:
     """Replaces the orbitals by as many others, in place."""
     basis = corrected.basis
-    norms = [racah_factor(s.l, m) for s in basis.shells for m in range(-s.l, s.l + 1)]
     coefficients = np.zeros((2, orbitals.sums.size, basis.size))
     for spin, own in enumerate((up, down)):
-        coefficients[spin, : len(own)] = corrected.extend(own) * norms
+        coefficients[spin, : len(own)] = corrected.extend(own) * basis.racah_factors
     coefficients[np.abs(coefficients) < 1e-15] = 0.0  # rounding's, which would make slow subnormals
     together = orbitals.coefficients.shape[1]
     by_group = coefficients.reshape(-1, together, basis.size).transpose(0, 2, 1)

@@ -17,7 +17,6 @@ from ...wavefunction.parameters import Parameters
 from .cusps import Corrected
 from .gaussians import Gaussians, set_coefficients
 from .orbitals import MolecularOrbitals
-from .polynomials import racah_factor
 from .rotations import rotated, rotated_pairs, rotation_names
 
 
@@ -75,12 +74,11 @@ def rotations(
     rows[used] = range(len(used))
     for spin, numbers in enumerate(own.in_use):
         places[spin, : len(numbers)] = rows[numbers]
-    norms = [racah_factor(s.l, m) for s in corrected.basis.shells for m in range(-s.l, s.l + 1)]
     return GaussianRotations(
         len(own.up),
         Table(places, int),
         Table(np.hstack([pairs, rows[pairs]]), int),
-        Table(corrected.extend(own.coefficients) * norms),
+        Table(corrected.extend(own.coefficients) * corrected.basis.racah_factors),
         LaneArray(len(used), corrected.basis.size),
         parameters.follow(rotation_names(own), rotate),
         parameters.log_derivatives,
