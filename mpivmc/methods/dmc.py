@@ -21,7 +21,7 @@ from typing import Annotated
 
 import numpy as np
 
-from ..ensembles.comb import comb, spawn, teeth_before, whole_weights
+from ..ensembles.comb import comb, spawn, whole_weights
 from ..ensembles.densities import count_snapshots, densities_of, extrapolated, make_room
 from ..ensembles.rank_state import GROUPS, RankState
 from ..parallel.tally import Shapes, Tally
@@ -113,7 +113,7 @@ class Diffuse(WalkTask):
     def shapes(self, rank: RankState) -> Shapes:
         families = len(self.family_edges) - 1
         checks = {"stuck": (), "rounding": ROUNDING_SUMS}
-        return {"sums": (_SUMS,), "families": (families, 3), "comb": (2,), **checks}
+        return {"sums": (_SUMS,), "families": (families, 2), "comb": (2,), **checks}
 
     def execute(self, rank: RankState, tally: Tally) -> None:
         crowds, sampler = self.begin(rank), rank.sampler
@@ -136,7 +136,7 @@ class Diffuse(WalkTask):
 
         by_walker = to_walkers(sums.data)
         rank.weights = whole_weights(by_walker[:, FINAL_WEIGHT])
-        by_family = np.column_stack([rank.weights, by_walker[:, [WEIGHT, WEIGHTED_ENERGY]]])
+        by_family = by_walker[:, [WEIGHT, WEIGHTED_ENERGY]]
         tally.add("sums", by_walker)
         tally.add("families", self._in_families(by_family, crowds.first * WIDTH))
         # The total weight has too many digits for one float.
@@ -209,7 +209,7 @@ class Population:
         seeds = np.random.SeedSequence(context.seed, spawn_key=(_COMB_KEY, number, self.blocks))
         offset = int(seeds.generate_state(1)[0]) / 2**32
         total_weight = (int(totals["comb"][0]) << 30) + int(totals["comb"][1])
-        team.collective(comb, name, total_weight, walkers, offset)
+        edges = team.collective(comb, name, total_weight, self.families.edges, offset)
         self.blocks, self.stuck = self.blocks + 1, self.stuck + bool(totals["stuck"])
 
         means = totals["sums"] / walkers
@@ -218,10 +218,9 @@ class Population:
             self._equilibrate(means)
             return
         self.series.extend([[*means, *(control * means[[WEIGHT, WEIGHTED_ENERGY]])]])
-        final_weights, weights, energies = totals["families"].T
+        weights, energies = totals["families"].T
         self.families.add(control * weights / walkers, control * energies / walkers)
-        ends = np.cumsum([0, *final_weights.astype(int).tolist()])
-        self.families.move(teeth_before(ends, int(ends[-1]), walkers, offset))
+        self.families.move(edges)
 
     def _undo_control(self, mean_weight: float, memory: int) -> float:
         """The factor on this block's weights that removes the bias of population control.

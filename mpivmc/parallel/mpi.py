@@ -85,10 +85,10 @@ class MpiWorld(World):
         source, target = (MPI.IN_PLACE, integers) if self.rank == 0 else (integers, None)
         _wait_for(self._comm.Ireduce(source, target, op=MPI.SUM).Test)
 
-    def total_before(self, integer: int) -> int:
-        own, total = np.array([integer], np.int64), np.zeros(1, np.int64)
-        _wait_for(self._comm.Iscan(own, total, op=MPI.SUM).Test)
-        return int(total[0]) - integer
+    def total_before(self, integers: np.ndarray) -> np.ndarray:
+        total = np.zeros_like(integers)
+        _wait_for(self._comm.Iscan(integers, total, op=MPI.SUM).Test)
+        return total - integers
 
     def gather(self, part: Any) -> list[Any]:
         _wait_for(self._comm.Ibarrier().Test)

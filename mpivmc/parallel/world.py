@@ -23,9 +23,9 @@ class World:
     def add_up(self, integers: np.ndarray) -> None:
         """Replaces rank 0's int64 array by the sum over all ranks."""
 
-    def total_before(self, integer: int) -> int:
-        """The sum over all lower ranks."""
-        return 0
+    def total_before(self, integers: np.ndarray) -> np.ndarray:
+        """The sum of an int64 array over all lower ranks."""
+        return np.zeros_like(integers)
 
     def gather(self, part: Any) -> list[Any]:
         """Every rank's part, on rank 0."""

@@ -1,16 +1,11 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy import stats
 from support import assert_agrees, atom, dot, published, run
 
 import mpivmc
-from mpivmc.ensembles import comb
 from mpivmc.errors import RunError
 from mpivmc.methods import dmc
-from mpivmc.parallel.team import Team
-from mpivmc.parallel.world import World
 
 POOR_DOT = {"alpha": 0.9, "beta": 0.6}  # whose VMC energy is 3.0075
 
@@ -145,18 +140,3 @@ def test_a_walker_planted_beside_the_nucleus_does_not_take_over(monkeypatch, gap
 def test_a_walker_planted_on_a_singularity_ends_the_run(monkeypatch, place):
     with pytest.raises(RunError, match="NaN"):
         with_planted_walker(monkeypatch, place, 0.0)
-
-
-@settings(derandomize=True, deadline=None)
-@given(
-    st.lists(st.floats(0.01, 20), min_size=1, max_size=50), st.floats(0, 0.999), st.integers(1, 9)
-)
-def test_the_comb_gives_each_walker_its_share_to_within_one(weights, offset, crowds):
-    whole, slots = comb.whole_weights(np.array(weights)), 8 * crowds
-    rows = np.arange(len(weights))
-    chosen = comb.resample(Team(World()), rows, whole, slots, int(whole.sum()), offset)
-    copies = np.bincount(chosen, minlength=len(weights))
-    assert len(chosen) == slots and np.abs(copies - slots * whole / whole.sum()).max() < 1.0001
-    # The copies of the first k walkers fill the slots up to an edge, which families rely on.
-    edges = comb.teeth_before(np.cumsum(whole), int(whole.sum()), slots, offset)
-    assert edges.tolist() == np.cumsum(copies).tolist() and (np.diff(chosen) >= 0).all()

@@ -6,12 +6,15 @@ Where the energy varies little, so that walkers seldom branch, the true error ha
 import numpy as np
 import pytest
 
+from mpivmc.ensembles.comb import new_slots, whole_weights
+from mpivmc.parallel.world import World
 from mpivmc.statistics.blocking import block
 from mpivmc.statistics.families import Families, estimate_from_families
 
 FAST = [(1e-3, 0.5)]  # each series' standard deviation, and its correlation after one block
 WITH_SLOW = [(1e-3, 0.5), (1e-4, 0.98)]
 BRANCHING = [(0.2, 0.5)]
+SMALL_STEP = [(0.02, 0.95)]  # the comb comes often, and finds the weights nearly equal
 
 
 def diffuse(seed, modes, walkers, blocks):
@@ -25,7 +28,8 @@ def diffuse(seed, modes, walkers, blocks):
         energies = x @ sizes
         weights = np.exp(-energies) / np.exp(-energies).sum()
         ends, sums = (np.r_[0, np.cumsum(each)] for each in (weights, weights * energies))
-        slots = np.ceil(ends * walkers - generator.uniform(1e-9, 1)).astype(int)
+        whole = whole_weights(weights * walkers)
+        slots = new_slots(World(), whole, 0, int(whole.sum()), walkers, generator.random())
         families.add(np.diff(ends[families.edges]), np.diff(sums[families.edges]))
         families.move(slots[families.edges])
         x = np.repeat(x, np.diff(slots), axis=0)
@@ -49,8 +53,9 @@ def test_each_run_finds_the_true_error(modes, blocks):
     assert not any(each.drifts for each in found)
 
 
-def test_the_error_of_branching_walkers_matches_the_scatter_over_seeds():
-    found = [estimate_from_families(*diffuse(seed, BRANCHING, 256, 16)) for seed in range(600)]
+@pytest.mark.parametrize("modes", [BRANCHING, SMALL_STEP], ids=["branching", "small step"])
+def test_the_error_of_branching_walkers_matches_the_scatter_over_seeds(modes):
+    found = [estimate_from_families(*diffuse(seed, modes, 256, 16)) for seed in range(600)]
     means, errors = np.array([(each.estimate.mean, each.estimate.error) for each in found]).T
     assert means.std() / np.sqrt(np.mean(errors**2)) == pytest.approx(1, abs=0.1)
 
