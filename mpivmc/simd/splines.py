@@ -108,10 +108,14 @@ class _Rows:
         parts = [builder.load(pointer, align=4) for pointer in pointers]
         while len(parts) > count:
             both = range(2 * parts[0].type.count)
-            parts = [shuffle(builder, *parts[k : k + 2], both) for k in range(0, len(parts), 2)]
+            parts = [
+                shuffle(builder, parts[k], parts[k + 1], both) for k in range(0, len(parts), 2)
+            ]
         halves, evens = [range(odd, 2 * self.width, 2) for odd in range(2)], range(0, count, 2)
         for _ in range(count.bit_length() - 1):
-            parts = [shuffle(builder, *parts[k : k + 2], half) for half in halves for k in evens]
+            parts = [
+                shuffle(builder, parts[k], parts[k + 1], half) for half in halves for k in evens
+            ]
         return parts if count == 4 else [arithmetic.pair(builder, *parts[k : k + 2]) for k in evens]
 
 
