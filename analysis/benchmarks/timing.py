@@ -61,8 +61,11 @@ def timer(job: dict[str, Any], seconds: float = 0.7, pilot: int = 20_000) -> Tim
             job | {"vmc": {"samples": int(samples)}, "sampling": sampling}, quiet=True
         )
 
-    first = run(pilot).vmc
-    return lambda: timing_of(run(seconds * first.samples / first.seconds))
+    # A short run is mostly its first, small blocks, and so misjudges the pace of a long one.
+    trial = run(pilot).vmc
+    while trial.seconds < seconds / 2:
+        trial = run(seconds * trial.samples / trial.seconds).vmc
+    return lambda: timing_of(run(seconds * trial.samples / trial.seconds))
 
 
 def dmc_timer(job: dict[str, Any], time_step: float, samples: float) -> Timer:
