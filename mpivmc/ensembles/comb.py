@@ -51,7 +51,7 @@ def comb(team: Team, name: str, total: int, edges: np.ndarray, offset: float) ->
     Positions and ages travel. Streams stay with their slots, so that copies part ways.
     """
     crowds, slots = team.rank_state.ensembles[name], int(edges[-1])
-    first = own_walkers(team, slots, team.world.rank).start
+    first = crowds.first * WIDTH
     starts = new_slots(team.world, team.rank_state.weights, first, total, slots, offset)
     positions, ages = to_walkers(crowds.positions.data), to_walkers(crowds.accumulators.data)
     rows = _copied(team, np.concatenate([positions, ages[..., None]], axis=2), starts, slots)
@@ -65,8 +65,9 @@ def comb(team: Team, name: str, total: int, edges: np.ndarray, offset: float) ->
 
 def spawn(team: Team, source: str, sources: int, target: str, slots: int, key: int) -> None:
     """A new ensemble of any size, with an age for each electron, from evenly chosen walkers."""
-    positions = to_walkers(team.rank_state.ensembles[source].positions.data)
-    old = own_walkers(team, sources, team.world.rank).start + np.arange(len(positions) + 1)
+    crowds = team.rank_state.ensembles[source]
+    positions = to_walkers(crowds.positions.data)
+    old = crowds.first * WIDTH + np.arange(len(positions) + 1)
     starts = np.minimum(_teeth_before(old * _UNIT, sources * _UNIT // slots, 0.5), slots)
     positions = _copied(team, positions, starts, slots)
     own = own_walkers(team, slots, team.world.rank)

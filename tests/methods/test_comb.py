@@ -5,8 +5,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mpivmc.ensembles.comb import new_slots, whole_weights
+from mpivmc.ensembles.comb import comb, new_slots, spawn, whole_weights
+from mpivmc.ensembles.rank_state import RankState
+from mpivmc.parallel.team import Team
 from mpivmc.parallel.world import World
+from mpivmc.sampling.crowds import Crowds, Walkers
+from mpivmc.simd import WIDTH
 
 
 def copies(weights, offset):
@@ -40,3 +44,45 @@ def test_the_noise_is_below_that_of_independent_births_and_deaths(spread):
         noise += ((copies(weights, generator.random()) - weights) @ energies) ** 2
         independent += (weights % 1 * (1 - weights % 1)) @ energies**2
     assert 0 < noise < 0.6 * independent
+
+
+def team_of(walkers):
+    """One rank, whose walker number k stands at k."""
+    team = Team(World())
+    team.rank_state = RankState(sampler=None, seed=0)
+    positions = np.arange(walkers, dtype=float).reshape(walkers, 1, 1)
+    streams = team.rank_state.streams(0, range(walkers))
+    team.rank_state.ensembles["old"] = Crowds(0, Walkers(positions, streams, -positions[..., 0]))
+    return team
+
+
+@settings(derandomize=True, deadline=None)
+@given(st.integers(0, 2**32), st.sets(st.integers(1, 31)), st.floats(0, 1 - 2**-32))
+def test_a_copy_keeps_its_family_and_age_but_not_its_stream(seed, borders, offset):
+    team, edges = team_of(32), np.array([0, *sorted(borders), 32])
+    before = team.rank_state.ensembles["old"].walkers()
+    weights = team.rank_state.weights = whole_weights(
+        np.random.default_rng(seed).lognormal(size=32)
+    )
+    new_edges = comb(team, "old", int(weights.sum()), edges, offset)
+
+    after = team.rank_state.ensembles["old"].walkers()
+    parents = after.positions.ravel().astype(int)
+    assert np.abs(np.bincount(parents, minlength=32) - weights / weights.mean()).max() < 1.0001
+    families = np.searchsorted(new_edges, np.arange(32), side="right")
+    np.testing.assert_array_equal(families, np.searchsorted(edges, parents, side="right"))
+    np.testing.assert_array_equal(after.accumulators, before.accumulators[parents])
+    np.testing.assert_array_equal(after.streams, before.streams)
+
+
+@settings(derandomize=True, deadline=None)
+@given(st.integers(1, 40), st.integers(1, 40))
+def test_a_new_ensemble_of_any_size_draws_evenly_on_the_old(old_crowds, new_crowds):
+    sources, slots = old_crowds * WIDTH, new_crowds * WIDTH
+    team = team_of(sources)
+    spawn(team, "old", sources, "new", slots, key=1)
+
+    new = team.rank_state.ensembles["new"].walkers()
+    found = np.bincount(new.positions.ravel().astype(int), minlength=sources)
+    assert found.sum() == slots and np.abs(found - slots / sources).max() < 1
+    assert len(np.unique(new.streams, axis=0)) == slots and not new.accumulators.any()

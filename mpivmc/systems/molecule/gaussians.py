@@ -205,7 +205,8 @@ def set_coefficients(
     basis = corrected.basis
     coefficients = np.zeros((2, orbitals.sums.size, basis.size))
     for spin, own in enumerate((up, down)):
-        coefficients[spin, : len(own)] = corrected.extend(own) * basis.racah_factors
+        coefficients[spin, : len(own)] = corrected.extend(own)
+    coefficients *= basis.racah_factors
     coefficients[np.abs(coefficients) < 1e-15] = 0.0  # rounding's, which would make slow subnormals
     together = orbitals.coefficients.shape[1]
     by_group = coefficients.reshape(-1, together, basis.size).transpose(0, 2, 1)
