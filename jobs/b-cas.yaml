@@ -1,5 +1,5 @@
 # Boron with an active space of the shells 2 and 3, optimised orbitals and backflow.
-# Expect -24.6537 from DMC; the exact energy is -24.65391.
+# Expect -24.6534 from DMC; the exact energy is -24.65391.
 system:
   kind: molecule
   geometry: B 0 0 0
