@@ -55,17 +55,18 @@ def timer(job: dict[str, Any], seconds: float = 0.7, pilot: int = 20_000) -> Tim
     """Each call runs VMC with a new seed, for about so long."""
     seeds = itertools.count()
 
-    def run(samples: float) -> mpivmc.Result:
+    def run(samples: int) -> mpivmc.Result:
         sampling = job.get("sampling", {}) | {"seed": next(seeds)}
-        return mpivmc.run(
-            job | {"vmc": {"samples": int(samples)}, "sampling": sampling}, quiet=True
-        )
+        return mpivmc.run(job | {"vmc": {"samples": samples}, "sampling": sampling}, quiet=True)
+
+    def run_at_pace_of(earlier: mpivmc.Result) -> mpivmc.Result:
+        return run(int(seconds * earlier.vmc.samples / earlier.vmc.seconds))
 
     # A short run is mostly its first, small blocks, and so misjudges the pace of a long one.
-    trial = run(pilot).vmc
-    while trial.seconds < seconds / 2:
-        trial = run(seconds * trial.samples / trial.seconds).vmc
-    return lambda: timing_of(run(seconds * trial.samples / trial.seconds))
+    trial = run(pilot)
+    while trial.vmc.seconds < seconds / 2:
+        trial = run_at_pace_of(trial)
+    return lambda: timing_of(run_at_pace_of(trial))
 
 
 def dmc_timer(job: dict[str, Any], time_step: float, samples: float) -> Timer:

@@ -51,7 +51,7 @@ def comb(team: Team, name: str, total: int, edges: np.ndarray, offset: float) ->
     Positions and ages travel. Streams stay with their slots, so that copies part ways.
     """
     crowds, slots = team.rank_state.ensembles[name], int(edges[-1])
-    first = crowds.first * WIDTH
+    first = crowds.first_walker
     starts = new_slots(team.world, team.rank_state.weights, first, total, slots, offset)
     positions, ages = to_walkers(crowds.positions.data), to_walkers(crowds.accumulators.data)
     rows = _copied(team, np.concatenate([positions, ages[..., None]], axis=2), starts, slots)
@@ -67,7 +67,7 @@ def spawn(team: Team, source: str, sources: int, target: str, slots: int, key: i
     """A new ensemble of any size, with an age for each electron, from evenly chosen walkers."""
     crowds = team.rank_state.ensembles[source]
     positions = to_walkers(crowds.positions.data)
-    old = crowds.first * WIDTH + np.arange(len(positions) + 1)
+    old = crowds.first_walker + np.arange(len(positions) + 1)
     starts = np.minimum(_teeth_before(old * _UNIT, sources * _UNIT // slots, 0.5), slots)
     positions = _copied(team, positions, starts, slots)
     own = own_walkers(team, slots, team.world.rank)

@@ -70,7 +70,7 @@ def populate(team: Team, name: str, walkers: int, accumulators: int) -> None:
 def copy(team: Team, source: str, target: str, key: int) -> None:
     """Copies an ensemble's positions. The copy has blank accumulators, and the streams of `key`."""
     crowds = team.rank_state.ensembles[source]
-    walkers, first = crowds.walkers(), crowds.first * WIDTH
+    walkers, first = crowds.walkers(), crowds.first_walker
     walkers.streams = team.rank_state.streams(key, range(first, first + len(walkers.streams)))
     walkers.accumulators[:] = 0
     team.rank_state.ensembles[target] = Crowds(crowds.first, walkers)

@@ -121,7 +121,7 @@ class Diffuse(WalkTask):
             make_room(rank, "dmc", self.grid)
             groups = np.full(len(crowds), self.group)
             snapshots = crowds.positions.reshaped(len(crowds), 1, sampler.system.electrons)
-            slots = (crowds.first + np.arange(len(crowds)))[:, None] * WIDTH + np.arange(WIDTH)
+            slots = crowds.first_walker + np.arange(len(crowds) * WIDTH).reshape(-1, WIDTH)
             families = np.searchsorted(self.family_edges, slots, side="right") - 1
             count_snapshots(rank, "dmc", self.grid, snapshots, groups, spread=0, families=families)
 
@@ -138,7 +138,7 @@ class Diffuse(WalkTask):
         rank.weights = whole_weights(by_walker[:, FINAL_WEIGHT])
         by_family = by_walker[:, [WEIGHT, WEIGHTED_ENERGY]]
         tally.add("sums", by_walker)
-        tally.add("families", self._in_families(by_family, crowds.first * WIDTH))
+        tally.add("families", self._in_families(by_family, crowds.first_walker))
         # The total weight has too many digits for one float.
         tally.add("comb", np.array([divmod(int(rank.weights.sum()), 2**30)]))
         tally.add("stuck", np.array([np.count_nonzero(ages >= STUCK_SWEEPS)]))

@@ -65,6 +65,11 @@ class Crowds:
     def __len__(self) -> int:
         return self.positions.shape[0]
 
+    @property
+    def first_walker(self) -> int:
+        """The number of this rank's first walker among those of all ranks."""
+        return self.first * WIDTH
+
     def walkers(self) -> Walkers:
         arrays = self.positions, self.streams, self.accumulators
         return Walkers(*(to_walkers(array.data).copy() for array in arrays))
