@@ -40,22 +40,33 @@ def waters(count: int) -> dict[str, Any]:
 
 
 def report() -> None:
-    jobs = [waters(count) | {"sampling": {"walkers": 8}} for count in COUNTS]
-    stages = {
+    report_start()
+    report_sizes()
+
+
+def report_start() -> None:
+    job = waters(1) | {
+        "sampling": {"walkers": 8},
         "optimize": {"iterations": 1, "samples": 64},
         "vmc": {"samples": 1000},
         "dmc": {"samples": 1000, "walkers": 16, "time_steps": [0.01]},
     }
     with tempfile.TemporaryDirectory() as folder:
         heading("A whole, very short job: optimise, VMC and DMC", "Molecule", "Cache", "s", "MB")
-        row("Water", "cold", *seconds_and_megabytes(jobs[0] | stages, folder))
+        row("Water", "cold", *seconds_and_megabytes(job, folder))
         other = {"kind": "molecule", "geometry": "Li 0 0 0; H 0 0 1.6", "basis": "6-31g"}
-        row("LiH", "water's", *seconds_and_megabytes(jobs[0] | stages | {"system": other}, folder))
-        memories = [
-            seconds_and_megabytes(job | {"vmc": {"samples": 64}}, folder)[1] for job in jobs
-        ]
+        row("LiH", "water's", *seconds_and_megabytes(job | {"system": other}, folder))
 
-    heading("Water molecules", "Molecules", "Electrons", "ns per move", "Over one molecule's", "MB")
+
+def report_sizes() -> None:
+    """All in one precision: `auto` takes mixed for a few molecules, and double for ten."""
+    sampling = {"walkers": 8, "precision": "double"}
+    jobs = [waters(count) | {"sampling": sampling} for count in COUNTS]
+    columns = "Molecules", "Electrons", "ns per move", "Over one molecule's", "MB"
+    heading("Water molecules, in double precision", *columns)
     timings = in_turn(*(timer(job, 0.5, pilot=256) for job in jobs), turns=3)
-    for count, own, memory in zip(COUNTS, timings, memories, strict=True):
+    for count, job, own in zip(COUNTS, jobs, timings, strict=True):
+        # The timings have filled the usual cache, so the compiler's memory is not counted.
+        with tempfile.TemporaryDirectory() as folder:
+            _, memory = seconds_and_megabytes(job | {"vmc": {"samples": 64}}, folder, cold=False)
         row(count, 10 * count, typical(own).move, ratio(own, timings[0]).move, memory)
