@@ -1,6 +1,5 @@
 """Many determinants: the cost of a move and of all derivatives, and the memory."""
 
-import tempfile
 import time
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ from mpivmc.evaluation import sampler_for
 from mpivmc.sampling.crowds import pack_positions
 from mpivmc.sampling.sampler import Sampler
 
-from .start import seconds_and_megabytes
+from .start import warm_megabytes
 from .timing import heading, in_precision, in_turn, ratio, row, timer, typical
 
 FILES = Path(__file__).resolve().parents[3] / "shared" / "reference" / "molecules" / "files"
@@ -51,16 +50,12 @@ def report() -> None:
     columns = "Determinants", "ns per move", "Over one determinant's", "MB"
     heading("Many determinants, with the flexible factor in mixed precision", "Molecule", *columns)
     cases = expansions()
-    with tempfile.TemporaryDirectory() as folder:
-        for label, jobs in cases.items():
-            jobs = [in_precision(job | {"sampling": {"walkers": 16}}, "mixed") for job in jobs]
-            timings = in_turn(*(timer(job, 0.3, pilot=1000) for job in jobs), turns=5)
-            for job, own in zip(jobs, timings, strict=True):
-                count = len(sampler_for(job).system.configurations or [0])
-                memory = seconds_and_megabytes(job | {"vmc": {"samples": 64}}, folder, cold=False)[
-                    1
-                ]
-                row(label, count, typical(own).move, ratio(own, timings[0]).move, memory)
+    for label, jobs in cases.items():
+        jobs = [in_precision(job | {"sampling": {"walkers": 16}}, "mixed") for job in jobs]
+        timings = in_turn(*(timer(job, 0.3, pilot=1000) for job in jobs), turns=5)
+        for job, own in zip(jobs, timings, strict=True):
+            count = len(sampler_for(job).system.configurations or [0])
+            row(label, count, typical(own).move, ratio(own, timings[0]).move, warm_megabytes(job))
 
     heading("A local energy with all derivatives", "Molecule", "Parameters", "Over one without")
     for label, (_, job) in cases.items():

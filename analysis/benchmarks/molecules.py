@@ -8,8 +8,8 @@ from pyscf import gto, scf
 from pyscf.tools import molden
 from scipy.linalg import block_diag, fractional_matrix_power
 
-from .start import seconds_and_megabytes
-from .timing import SCRATCH, heading, in_turn, ratio, row, timer, typical
+from .start import seconds_and_megabytes, warm_megabytes
+from .timing import SCRATCH, heading, in_precision, in_turn, ratio, row, timer, typical
 
 WATER = "O 0 0 0; H 0 0.757 0.587; H 0 -0.757 0.587"
 SPACING = 3.0  # angstrom, about as in the liquid
@@ -60,13 +60,9 @@ def report_start() -> None:
 
 def report_sizes() -> None:
     """All in one precision: `auto` takes mixed for a few molecules, and double for ten."""
-    sampling = {"walkers": 8, "precision": "double"}
-    jobs = [waters(count) | {"sampling": sampling} for count in COUNTS]
+    jobs = [in_precision(waters(n) | {"sampling": {"walkers": 8}}, "double") for n in COUNTS]
     columns = "Molecules", "Electrons", "ns per move", "Over one molecule's", "MB"
     heading("Water molecules, in double precision", *columns)
     timings = in_turn(*(timer(job, 0.5, pilot=256) for job in jobs), turns=3)
     for count, job, own in zip(COUNTS, jobs, timings, strict=True):
-        # The timings have filled the usual cache, so the compiler's memory is not counted.
-        with tempfile.TemporaryDirectory() as folder:
-            _, memory = seconds_and_megabytes(job | {"vmc": {"samples": 64}}, folder, cold=False)
-        row(count, 10 * count, typical(own).move, ratio(own, timings[0]).move, memory)
+        row(count, 10 * count, typical(own).move, ratio(own, timings[0]).move, warm_megabytes(job))

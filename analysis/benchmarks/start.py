@@ -33,6 +33,12 @@ def seconds_and_megabytes(
     return time.perf_counter() - start, int(printed.split()[-1]) * 1.024e-3
 
 
+def warm_megabytes(job: dict[str, Any]) -> float:
+    """Of a very short VMC run. Run the job before, or the compiler's memory counts too."""
+    with tempfile.TemporaryDirectory() as folder:
+        return seconds_and_megabytes(job | {"vmc": {"samples": 64}}, folder, cold=False)[1]
+
+
 def report() -> None:
     columns = "Cold (s)", "Cold (MB)", "Warm (s)", "Warm (MB)"
     heading("A whole, very short job: optimise, VMC and DMC", "System", "Trial function", *columns)
